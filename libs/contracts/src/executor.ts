@@ -1,0 +1,7 @@
+/** The entry point for code that runs inside sandboxes: it loads no validation library. */
+export * from './executor/kit-layout';
+export * from './executor/protocol';
+export * from './limits';
+export * from './records/execution';
+export * from './workspace-path';
+export * from './errors';

@@ -1,0 +1,30 @@
+/** Where a sandbox finds what the node mounts into it. Both folders are read-only. */
+export const KIT_DIRECTORY = '/.paddock/kit';
+export const CHANNEL_DIRECTORY = '/.paddock/channel';
+
+/** Paths inside the kit. */
+export const KIT = {
+  /** Process 1, which reaps orphans. */
+  init: 'init',
+  /** Kit programs start as `<loader> --library-path <libraries> <program>`, so they run in any image. */
+  loader: 'lib/ld.so',
+  libraries: 'lib',
+  node: 'node',
+  bubblewrap: 'bwrap',
+  /** A copy of the executor's build: `main.js` and `assets/`. */
+  executor: 'executor',
+} as const;
+
+/** The node listens on both sockets, and the executor dials both. Each carries one HTTP/2 connection. */
+export const CHANNEL_SOCKETS = {
+  /** The executor is the HTTP/2 server. */
+  commands: 'commands.sock',
+  /** The executor is the HTTP/2 client. */
+  callbacks: 'callbacks.sock',
+} as const;
+
+export const WORKSPACE_DIRECTORY = '/workspace';
+export const SESSION_USER_ID = 1000;
+
+/** Threads and processes that a container gets on top of `max_processes`, for the executor's own use. */
+export const EXECUTOR_PROCESS_ALLOWANCE = 32;

@@ -1,0 +1,97 @@
+import type { Artifact, ExecutionMetrics, ExecutionMode, Language, ReportedStatus } from '../records/execution';
+
+/** What the node asks of an executor. A refusal is a 4xx or 5xx whose body is a `WireError`. */
+export const EXECUTOR_ROUTES = {
+  /** GET. Replies `ExecutorHealth`. */
+  health: '/health',
+  /** PUT `Assignment`. Sent on every new connection, and again when it changes. Replies 204. */
+  assignment: '/assignment',
+  /** POST `Job`. Replies 202 at once. An attempt that the executor has already seen is not run again. */
+  executions: '/executions',
+  /** PUT the bytes, with `?path=` and `content-length`. Written whole or not at all. Replies `Delivery`. */
+  file: '/workspace/file',
+  /** POST `Delivery`: that version of the file is in the object store. Replies 204. */
+  confirm: '/workspace/confirm',
+  /** PUT a tar stream of the stored workspace, into a new container. Replies 204. */
+  restore: '/workspace/archive',
+  /** POST, before the container is removed: ends and reports all jobs, saves the workspace. Replies 204. */
+  shutdown: '/shutdown',
+} as const;
+
+/**
+ * What an executor POSTs to its node. The node adds the session's identity and token, which the sandbox
+ * never holds. A 5xx or a broken connection means "try again"; a 4xx is final.
+ */
+export const CALLBACK_ROUTES = {
+  /** `{timestamp, attempt}`, every `HEARTBEAT_INTERVAL_MS` until the result is accepted. */
+  heartbeat: (executionId: string): string => `/internal/executions/${executionId}/heartbeat`,
+  /** `ResultReport`, with an `Idempotency-Key`. Sent once the workspace is saved. */
+  result: (executionId: string): string => `/internal/executions/${executionId}/result`,
+  /** A tar stream of new and changed files, folders and links. Replies `SaveReport`. */
+  changes: '/workspace/changes',
+  /** `Deletions`. Sent before the changes, so that a file can take a folder's place. Replies 204. */
+  deletions: '/workspace/deletions',
+} as const;
+
+export const DELETIONS_PER_CALLBACK = 1000;
+
+export interface Assignment {
+  env: Record<string, string>;
+  memory_bytes: number;
+  max_processes: number;
+  /** The language of the first waiting process. After that, it is the language last used. */
+  warm_language: Language;
+  /** Python modules that the waiting process imports ahead of time. */
+  preload_modules: string[];
+}
+
+export interface Job {
+  execution_id: string;
+  /** From 0. Every callback about the job repeats it, so that a superseded attempt can be told apart. */
+  attempt: number;
+  /** Sent as `X-Request-ID` on the job's callbacks. */
+  request_id: string;
+  language: Language;
+  mode: ExecutionMode;
+  code: string;
+  /** The event as the caller wrote it: valid JSON text. */
+  event_json: string;
+  timeout_seconds: number;
+}
+
+export interface ExecutorHealth {
+  status: 'healthy';
+  running_execution_id: string | null;
+}
+
+export interface Delivery {
+  path: string;
+  /** Names the version of the file that was written. Only the executor reads it. */
+  stamp: string;
+}
+
+export interface Deletions {
+  /** Every entry that is gone, each listed by itself: a folder does not stand for its contents. */
+  paths: string[];
+}
+
+export interface SaveReport {
+  /** Entries that were not stored, such as those over the quota. At most 100 are listed. */
+  refused: { path: string; reason: string }[];
+}
+
+/** The body of a result callback. Its `return_value` member is spliced in as text, never parsed. */
+export interface ResultReport {
+  attempt: number;
+  status: ReportedStatus;
+  stdout: string;
+  stderr: string;
+  stdout_truncated: boolean;
+  stderr_truncated: boolean;
+  exit_code: number;
+  /** Seconds. */
+  execution_time: number;
+  metrics: ExecutionMetrics;
+  /** The edge fills in `mime_type` and `type` from the path. */
+  artifacts: Pick<Artifact, 'path' | 'size'>[];
+}

@@ -1,0 +1,72 @@
+import type { Socket } from 'node:net';
+
+export type RuntimeType = 'oci' | 'docker' | 'kubernetes';
+
+export type LimitName = 'cpu' | 'memory' | 'processes' | 'disk';
+
+export interface Enforcement {
+  enforced: boolean;
+  /** How it is enforced, or why it is not. One sentence. */
+  detail: string;
+  /** What the operator can do about one that is not enforced. */
+  remedy?: string;
+}
+
+export interface Capabilities {
+  limits: Record<LimitName, Enforcement>;
+  /** Whether a container can be given a network. */
+  network: boolean;
+}
+
+export interface ContainerLimits {
+  cpuCores: number;
+  memoryBytes: number;
+  diskBytes: number;
+  /** For the whole container, the executor's threads included. */
+  processes: number;
+}
+
+export interface ContainerSpec {
+  /** Matches `[a-z0-9-]{1,40}`, and is never used twice. */
+  id: string;
+  image: string;
+  limits: ContainerLimits;
+}
+
+export interface ContainerState {
+  id: string;
+  running: boolean;
+  /** Null while it runs, and when it ended unobserved. */
+  exitCode: number | null;
+  outOfMemory: boolean;
+}
+
+/** Called with each connection that a container's executor makes. */
+export interface ChannelListener {
+  commands(socket: Socket): void;
+  callbacks(socket: Socket): void;
+}
+
+export interface Channel {
+  /** Stops listening. The container lives on, and its executor keeps dialling. */
+  close(): Promise<void>;
+}
+
+/** Runs containers whose main process is the executor. They outlive the process that made them. */
+export interface Runtime {
+  readonly type: RuntimeType;
+  /** Readies the host, before any other call. Throws, naming the cause, if no sandbox can run here. */
+  prepare(): Promise<Capabilities>;
+  /** Listens for a container's executor. Call it before `create`, and again to adopt a container. */
+  connect(id: string, listener: ChannelListener): Promise<Channel>;
+  /** Resolves once the executor is started. A failure leaves nothing behind. */
+  create(spec: ContainerSpec): Promise<void>;
+  /** Resolves once no process, mount, cgroup or file of it is left. Safe to repeat. */
+  destroy(id: string): Promise<void>;
+  /** Undefined only if the container is known not to exist. A look-up that fails, throws. */
+  inspect(id: string): Promise<ContainerState | undefined>;
+  /** The id of everything that `destroy` could still clean up, half-made containers included. */
+  list(): Promise<string[]>;
+  /** The last lines that the executor wrote. */
+  logs(id: string, tail: number): Promise<string>;
+}

@@ -1,0 +1,53 @@
+import { cp, rm } from 'node:fs/promises';
+import { existsSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { transformFile } from '@swc/core';
+import { build, type Plugin } from 'esbuild';
+
+const root = resolve(__dirname, '../..');
+
+/** Nest injects by constructor types, which esbuild cannot emit and swc can. */
+const decoratorMetadata: Plugin = {
+  name: 'decorator-metadata',
+  setup(bundler): void {
+    bundler.onLoad({ filter: /\.ts$/ }, async ({ path }) => {
+      const { code } = await transformFile(path, {
+        swcrc: false,
+        sourceMaps: 'inline',
+        jsc: {
+          target: 'es2022',
+          parser: { syntax: 'typescript', decorators: true },
+          transform: { legacyDecorator: true, decoratorMetadata: true, useDefineForClassFields: false },
+        },
+      });
+      return { contents: code, loader: 'js' };
+    });
+  },
+};
+
+/** Builds `apps/<name>` into `dist/<name>/main.js`, with its `assets` folder beside it. */
+export async function bundleApp(name: string): Promise<void> {
+  const source = join(root, 'apps', name);
+  const output = join(root, 'dist', name);
+  await build({
+    absWorkingDir: root,
+    entryPoints: [join(source, 'src/main.ts')],
+    outfile: join(output, 'main.js'),
+    tsconfig: join(root, 'tsconfig.base.json'),
+    bundle: true,
+    platform: 'node',
+    target: 'node20',
+    sourcemap: true,
+    keepNames: true,
+    // Coverage is measured on these bundles, and would count code that was shaken out as run.
+    treeShaking: false,
+    // A sandbox has no node_modules, so the executor carries its packages with it.
+    packages: name === 'executor' ? 'bundle' : 'external',
+    plugins: [decoratorMetadata],
+    logLevel: 'warning',
+  });
+  await rm(join(output, 'assets'), { recursive: true, force: true });
+  if (existsSync(join(source, 'assets'))) {
+    await cp(join(source, 'assets'), join(output, 'assets'), { recursive: true });
+  }
+}
