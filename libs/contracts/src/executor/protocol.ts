@@ -1,4 +1,10 @@
-import type { Artifact, ExecutionMetrics, ExecutionMode, Language, ReportedStatus } from '../records/execution';
+import type {
+  Artifact,
+  ExecutionMetrics,
+  ExecutionMode,
+  Language,
+  ReportedStatus,
+} from '../records/execution';
 
 /** What the node asks of an executor. A refusal is a 4xx or 5xx whose body is a `WireError`. */
 export const EXECUTOR_ROUTES = {

@@ -4,7 +4,14 @@ export type Language = (typeof LANGUAGES)[number];
 export const EXECUTION_MODES = ['handler', 'script'] as const;
 export type ExecutionMode = (typeof EXECUTION_MODES)[number];
 
-export const EXECUTION_STATUSES = ['pending', 'running', 'completed', 'failed', 'timeout', 'crashed'] as const;
+export const EXECUTION_STATUSES = [
+  'pending',
+  'running',
+  'completed',
+  'failed',
+  'timeout',
+  'crashed',
+] as const;
 export type ExecutionStatus = (typeof EXECUTION_STATUSES)[number];
 
 export const REPORTED_STATUSES = ['success', 'failed', 'timeout', 'crashed'] as const;
@@ -55,6 +62,7 @@ export interface ExecutionSummary {
 
 export interface ExecutionResult {
   id: string;
+  session_id: string;
   status: ExecutionStatus;
   /** Null until the execution has ended. */
   outcome: ExecutionOutcome | null;

@@ -1,0 +1,14 @@
+import type { ServiceHealth } from '../records/health';
+import { subject, type Subject } from './subject';
+
+export const BACK_END_SERVICES = ['templates', 'sessions', 'executions', 'files', 'containers'] as const;
+export type ServiceName = (typeof BACK_END_SERVICES)[number] | 'api';
+
+export function healthOf(service: ServiceName): Subject<null, ServiceHealth> {
+  return subject(service, 'health', { timeoutMs: 3000 });
+}
+
+/** Asks for the base URL of a replica's internal HTTP server. */
+export function addressOf(service: ServiceName, { perNode = false } = {}): Subject<null, string> {
+  return subject(service, 'address', { perNode });
+}

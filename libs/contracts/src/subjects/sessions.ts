@@ -1,0 +1,34 @@
+import type { Session, SessionState } from '../records/session';
+import type { Page } from '../requests/page';
+import type { CreateSessionRequest, ListSessionsRequest } from '../requests/sessions';
+import { subject, type Idempotency } from './subject';
+
+export interface ContainerExit {
+  session_id: string;
+  /** Null means the session's current container. */
+  container_id: string | null;
+  exit_code: number;
+  exit_reason: string;
+}
+
+export const Sessions = {
+  create: subject<{ request: CreateSessionRequest; idempotency: Idempotency | null }, Session>(
+    'sessions',
+    'create',
+    {
+      timeoutMs: 10_000,
+    },
+  ),
+  get: subject<{ id: string }, Session>('sessions', 'get'),
+  list: subject<ListSessionsRequest, Page<Session>>('sessions', 'list'),
+  terminate: subject<{ id: string }>('sessions', 'terminate', { timeoutMs: 15_000 }),
+  state: subject<{ id: string }, SessionState>('sessions', 'state'),
+  /** The same as `state`, and counts as activity. */
+  touch: subject<{ id: string }, SessionState>('sessions', 'touch'),
+  countLive: subject<{ template_id: string }, number>('sessions', 'count-live'),
+  containerReady: subject<{ session_id: string; container_id: string; pod_name: string | null }>(
+    'sessions',
+    'container-ready',
+  ),
+  containerExited: subject<ContainerExit>('sessions', 'container-exited'),
+};
