@@ -1,0 +1,7 @@
+export * from './api-client';
+export * from './event-stream';
+export * from './exchange';
+export * from './expectations';
+export * from './multipart';
+export * from './openapi';
+export * from './servers';
