@@ -3,7 +3,7 @@ import type { ContainerRequest } from '../records/session';
 import { subject } from './subject';
 
 export interface Placement {
-  node: string;
+  runtime_node: string;
   runtime_type: string;
   container_id: string;
 }
@@ -18,10 +18,7 @@ const onNode = { perNode: true };
 
 export const Containers = {
   /** Holds a place on a node for a short while. Nothing runs until `start`. */
-  reserve: subject<Pick<ContainerRequest, 'resources' | 'network_enabled'>, Placement>(
-    'containers',
-    'reserve',
-  ),
+  reserve: subject<Pick<ContainerRequest, 'network_enabled'>, Placement>('containers', 'reserve'),
   /** Answers at once, and is safe to repeat. The node reports back through the session callbacks. */
   start: subject<StartContainer>('containers', 'start', onNode),
   /** Answers once no process of the container is left. With `save`, its workspace is saved first. */

@@ -1,3 +1,4 @@
+import type { Idempotency } from '../idempotency';
 import type { Job } from '../executor/protocol';
 import type {
   Artifact,
@@ -9,7 +10,7 @@ import type {
 } from '../records/execution';
 import type { ListExecutionsRequest } from '../requests/executions';
 import type { Page } from '../requests/page';
-import { subject, type Idempotency, type Signal } from './subject';
+import { subject, type Signal } from './subject';
 
 export interface Submission extends Pick<
   Job,
@@ -36,6 +37,12 @@ export interface ResultSubmission extends AttemptReference {
   artifacts: Artifact[];
 }
 
+export interface ResultReceipt {
+  repeat: boolean;
+  /** False if the outcome was not stored: it is a repeat, or a crash that will be retried. */
+  kept: boolean;
+}
+
 export interface StatusSubmission extends AttemptReference {
   status: 'running' | 'timeout' | 'crashed';
   error: string | null;
@@ -53,8 +60,7 @@ export const Executions = {
   result: subject<{ id: string }, ExecutionResult>('executions', 'result'),
   list: subject<ListExecutionsRequest & { session_id: string }, Page<ExecutionSummary>>('executions', 'list'),
   activity: subject<{ session_id: string }, SessionActivity>('executions', 'activity'),
-  /** `kept` is false if the outcome was not stored: a repeat, or a crash that will be retried. */
-  reportResult: subject<ResultSubmission, { repeat: boolean; kept: boolean }>('executions', 'report-result'),
+  reportResult: subject<ResultSubmission, ResultReceipt>('executions', 'report-result'),
   reportStatus: subject<StatusSubmission>('executions', 'report-status'),
   reportHeartbeat: subject<AttemptReference>('executions', 'report-heartbeat'),
   reportArtifacts: subject<AttemptReference & { artifacts: Artifact[] }>('executions', 'report-artifacts'),

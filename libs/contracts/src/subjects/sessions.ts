@@ -1,7 +1,19 @@
+import type { Idempotency } from '../idempotency';
 import type { Session, SessionState } from '../records/session';
 import type { Page } from '../requests/page';
 import type { CreateSessionRequest, ListSessionsRequest } from '../requests/sessions';
-import { subject, type Idempotency } from './subject';
+import { subject } from './subject';
+
+export interface NewSession {
+  request: CreateSessionRequest;
+  idempotency: Idempotency | null;
+}
+
+export interface ContainerReady {
+  session_id: string;
+  container_id: string;
+  pod_name: string | null;
+}
 
 export interface ContainerExit {
   session_id: string;
@@ -12,13 +24,9 @@ export interface ContainerExit {
 }
 
 export const Sessions = {
-  create: subject<{ request: CreateSessionRequest; idempotency: Idempotency | null }, Session>(
-    'sessions',
-    'create',
-    {
-      timeoutMs: 10_000,
-    },
-  ),
+  create: subject<NewSession, Session>('sessions', 'create', {
+    timeoutMs: 10_000,
+  }),
   get: subject<{ id: string }, Session>('sessions', 'get'),
   list: subject<ListSessionsRequest, Page<Session>>('sessions', 'list'),
   terminate: subject<{ id: string }>('sessions', 'terminate', { timeoutMs: 15_000 }),
@@ -26,9 +34,6 @@ export const Sessions = {
   /** The same as `state`, and counts as activity. */
   touch: subject<{ id: string }, SessionState>('sessions', 'touch'),
   countLive: subject<{ template_id: string }, number>('sessions', 'count-live'),
-  containerReady: subject<{ session_id: string; container_id: string; pod_name: string | null }>(
-    'sessions',
-    'container-ready',
-  ),
-  containerExited: subject<ContainerExit>('sessions', 'container-exited'),
+  containerReady: subject<ContainerReady>('sessions', 'container-ready'),
+  containerExited: subject<ContainerExit>('sessions', 'container-exited', { timeoutMs: 30_000 }),
 };

@@ -10,9 +10,6 @@ export interface Subject<Request, Reply> {
   readonly types?: (request: Request) => Reply;
 }
 
-export type RequestOf<S> = S extends Subject<infer Request, unknown> ? Request : never;
-export type ReplyOf<S> = S extends Subject<never, infer Reply> ? Reply : never;
-
 export function subject<Request, Reply = null>(
   service: string,
   operation: string,
@@ -25,10 +22,4 @@ export function subject<Request, Reply = null>(
 export interface Signal<Payload> {
   readonly name: string;
   readonly types?: Payload;
-}
-
-/** A repeat with the same key returns the first answer, provided that the request is the same. */
-export interface Idempotency {
-  key: string;
-  fingerprint: string;
 }

@@ -1,0 +1,12 @@
+export * from './background';
+export * from './discard-body';
+export * from './health';
+export * from './http-status';
+export { PeerGuard } from './internal-http';
+export * from './parallel';
+export * from './peers';
+export * from './read-body';
+export { acceptRequestId } from './request-id-middleware';
+export * from './run-service';
+export * from './settings';
+export * from './tokens';

@@ -1,0 +1,97 @@
+import { homedir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { GIB, MIB, PaddockError, parseSize } from '@paddock/contracts';
+import { z } from 'zod';
+
+function wholeNumber(min: number, max: number, fallback: number): z.ZodType<number> {
+  const error = `must be a whole number from ${min} to ${max}`;
+  return z.coerce.number({ error }).int({ error }).min(min, { error }).max(max, { error }).default(fallback);
+}
+
+function urls(...protocols: string[]): z.ZodType<string> {
+  const error = `must be a URL that starts with ${protocols.map((protocol) => `${protocol}://`).join(' or ')}`;
+  const accepts = (url: string): boolean =>
+    URL.canParse(url) && protocols.includes(new URL(url).protocol.slice(0, -1));
+  return z
+    .string({ error })
+    .refine((text) => (protocols.includes('nats') ? text.split(',') : [text]).every(accepts), { error });
+}
+
+function secret(minLength: number): z.ZodType<string> {
+  const error = `must be at least ${minLength} printable ASCII characters, with no space`;
+  return z.string({ error }).regex(new RegExp(`^[!-~]{${minLength},}$`), { error });
+}
+
+const YEAR_SECONDS = 365 * 24 * 3600;
+
+export const ENVIRONMENT = z.object({
+  PADDOCK_HOST: z.string().default('127.0.0.1'),
+  PADDOCK_PORT: wholeNumber(1, 65_535, 8080),
+  PADDOCK_API_KEY: secret(1).optional(),
+  PADDOCK_DATA_DIR: z.string().optional(),
+  PADDOCK_LOG_LEVEL: z
+    .enum(['debug', 'info', 'warn', 'error'], 'must be debug, info, warn or error')
+    .default('info'),
+  PADDOCK_NATS_URL: urls('nats', 'tls'),
+  PADDOCK_DATABASE_URL: urls('mysql', 'mariadb').optional(),
+  PADDOCK_S3_BUCKET: z.string().optional(),
+  PADDOCK_S3_ENDPOINT: urls('http', 'https').optional(),
+  PADDOCK_S3_PUBLIC_ENDPOINT: urls('http', 'https').optional(),
+  INTERNAL_API_TOKEN: secret(8),
+  PADDOCK_INTERNAL_HOST: z.string().default('127.0.0.1'),
+  PADDOCK_INTERNAL_PORT: wholeNumber(0, 65_535, 0),
+  PADDOCK_RUNTIME: z.enum(['oci'], 'must be oci').default('oci'),
+  PADDOCK_NODE_NAME: z
+    .string()
+    .regex(/^[\w-]{1,63}$/, 'must be 1 to 63 letters, digits, "_" or "-"')
+    .optional(),
+  PADDOCK_MAX_SESSIONS: wholeNumber(1, 100_000, 1000),
+  PADDOCK_SESSION_IDLE_SECONDS: wholeNumber(1, YEAR_SECONDS, 1800),
+  PADDOCK_SESSION_LIFETIME_SECONDS: wholeNumber(1, YEAR_SECONDS, 21_600),
+  PADDOCK_SESSION_MIN_TIMEOUT_SECONDS: wholeNumber(1, 3600, 60),
+  PADDOCK_SESSION_MIN_DISK: z
+    .string()
+    .refine(
+      (size) => parseSize(size) >= 16 * MIB && parseSize(size) <= GIB,
+      'must be a size from 16Mi to 1Gi',
+    )
+    .default('1Gi'),
+  PADDOCK_WORKSPACE_RETENTION_SECONDS: wholeNumber(1, YEAR_SECONDS, 86_400),
+  PADDOCK_SIGNED_URL_SECONDS: wholeNumber(1, 7 * 24 * 3600, 900),
+});
+
+type Environment = z.infer<typeof ENVIRONMENT>;
+
+/** The environment, parsed once. An error names the setting and never its value, which may be a secret. */
+export class Settings {
+  readonly env: Environment;
+  readonly dataDirectory: string;
+  readonly databaseUrl?: string;
+  readonly s3?: { bucket: string; region: string; endpoint?: string; publicEndpoint?: string };
+
+  constructor(source: NodeJS.ProcessEnv) {
+    const parsed = ENVIRONMENT.safeParse(
+      Object.fromEntries(Object.entries(source).filter(([, value]) => value)),
+    );
+    if (!parsed.success) {
+      const faults = new Set(parsed.error.issues.map(({ path, message }) => `${path.join('.')} ${message}.`));
+      throw new PaddockError('invalid', [...faults].join(' '));
+    }
+    const env = (this.env = parsed.data);
+    if (env.PADDOCK_S3_ENDPOINT && !env.PADDOCK_S3_BUCKET) {
+      throw new PaddockError('invalid', 'PADDOCK_S3_BUCKET must be set when PADDOCK_S3_ENDPOINT is.');
+    }
+    this.dataDirectory = resolve(
+      env.PADDOCK_DATA_DIR ?? join(source['XDG_DATA_HOME'] || join(homedir(), '.local/share'), 'paddock'),
+    );
+    this.databaseUrl = env.PADDOCK_DATABASE_URL;
+    if (env.PADDOCK_S3_BUCKET) {
+      this.s3 = {
+        bucket: env.PADDOCK_S3_BUCKET,
+        region: source['AWS_REGION'] || source['AWS_DEFAULT_REGION'] || 'us-east-1',
+        endpoint: env.PADDOCK_S3_ENDPOINT,
+        publicEndpoint: env.PADDOCK_S3_PUBLIC_ENDPOINT,
+      };
+    }
+  }
+}

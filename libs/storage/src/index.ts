@@ -1,0 +1,4 @@
+export * from './keys';
+export * from './object-store';
+export * from './open-object-store';
+export * from './mime-type';
