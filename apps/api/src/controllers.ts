@@ -1,0 +1,25 @@
+import { ExecutionCallbacksController } from './callbacks/execution-callbacks.controller';
+import { SessionCallbacksController } from './callbacks/session-callbacks.controller';
+import { EventsController } from './events/events.controller';
+import { ExecutionsController } from './executions/executions.controller';
+import { FilesController } from './files/files.controller';
+import { SignedDownloadsController } from './files/signed-downloads.controller';
+import { DocsController } from './operations/docs.controller';
+import { HealthController } from './operations/health.controller';
+import { MetricsController } from './operations/metrics.controller';
+import { SessionsController } from './sessions/sessions.controller';
+import { TemplatesController } from './templates/templates.controller';
+
+export const controllers = [
+  ExecutionCallbacksController,
+  SessionCallbacksController,
+  EventsController,
+  ExecutionsController,
+  FilesController,
+  SignedDownloadsController,
+  DocsController,
+  HealthController,
+  MetricsController,
+  SessionsController,
+  TemplatesController,
+];

@@ -1,0 +1,62 @@
+import { Catch, HttpException, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
+import { PaddockError, quote, toWireError } from '@paddock/contracts';
+import { log } from '@paddock/messaging';
+import { discardBody, HTTP_STATUS } from '@paddock/service';
+import type { Request, Response } from 'express';
+import { ERROR_CATALOG } from './error-catalog';
+
+/** A caller's mistake for which HTTP has a status of its own. */
+export class HttpRefusal extends PaddockError {
+  constructor(
+    readonly status: number,
+    detail: string,
+    solution?: string,
+  ) {
+    super('invalid', detail, solution);
+  }
+}
+
+/** The one place where an error becomes a reply. */
+@Catch()
+export class ErrorFilter implements ExceptionFilter {
+  catch(thrown: unknown, host: ArgumentsHost): void {
+    const request = host.switchToHttp().getRequest<Request>();
+    const response = host.switchToHttp().getResponse<Response>();
+    const error = fromFramework(thrown, request);
+    const { kind, detail, solution } = toWireError(error);
+    const status = error instanceof HttpRefusal ? error.status : HTTP_STATUS[kind];
+    const text = ERROR_CATALOG[kind];
+    if (status >= 500 && !response.destroyed) log.error({ err: error }, 'A request failed');
+    else log.info({ err: error }, 'A request was refused or given up');
+    // Part of a success is already out. Cutting the line is the only way left to say that it is not whole.
+    if (response.headersSent) return void response.destroy();
+    discardBody(request);
+    if (status === 503) response.setHeader('Retry-After', '1');
+    if (status === 401) response.setHeader('WWW-Authenticate', 'Bearer');
+    response
+      .status(status)
+      .type('json')
+      .json({
+        error_code: request.path.startsWith('/internal/') ? text.internalCode : text.code,
+        description: text.description,
+        error_detail: detail,
+        solution: solution ?? text.solution,
+        request_id: response.getHeader('X-Request-ID'),
+      });
+  }
+}
+
+function fromFramework(error: unknown, request: Request): unknown {
+  const status = error instanceof HttpException ? error.getStatus() : undefined;
+  if (status === 404) {
+    return new HttpRefusal(
+      404,
+      `There is no route ${request.method} ${quote(request.path)}.`,
+      '/docs lists every route.',
+    );
+  }
+  if (status === 400 || error instanceof URIError) {
+    return new PaddockError('invalid', `The URL ${quote(request.path)} is not percent-encoded UTF-8.`);
+  }
+  return error;
+}

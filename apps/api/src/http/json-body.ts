@@ -1,0 +1,50 @@
+import type { IncomingMessage } from 'node:http';
+import { LIMITS, PaddockError, parseRequest, type RequestClass } from '@paddock/contracts';
+import { readBody } from '@paddock/service';
+
+export interface JsonBody<Request> {
+  value: Request;
+  /** The body as it was written, for the members that must stay exact. */
+  text: string;
+}
+
+/** Reads a body as JSON whatever its `Content-Type` says, since `curl -d` calls everything a form. */
+export async function readJson<Request extends object>(
+  request: IncomingMessage,
+  type: RequestClass<Request>,
+  maxBytes: number = LIMITS.requestBodyBytes,
+): Promise<JsonBody<Request>> {
+  if ((request.headers['content-encoding'] ?? 'identity') !== 'identity') {
+    throw new PaddockError('invalid', 'Content-Encoding is not supported. Send the body uncompressed.');
+  }
+  const text = decodeText(await readBody(request, maxBytes));
+  return { value: parseRequest(type, parseJson(text)), text };
+}
+
+/** UTF-8, or the UTF-16 that Windows tools write. JSON begins with an ASCII character, which gives that away. */
+export function decodeText(bytes: Buffer): string {
+  const [first, second] = bytes;
+  let encoding = 'utf-8';
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) encoding = 'utf-16le';
+  else if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) encoding = 'utf-16be';
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    throw new PaddockError(
+      'invalid',
+      `The body is not valid ${encoding.toUpperCase()}.`,
+      'Save and send it as UTF-8.',
+    );
+  }
+}
+
+function parseJson(text: string): unknown {
+  if (text.trim() === '') throw new PaddockError('invalid', 'The body is empty, but must be a JSON object.');
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    // The parser's message may quote the body, which can hold secrets, and error details are logged.
+    const position = /at position \d+/.exec((error as Error).message)?.[0];
+    throw new PaddockError('invalid', `The body is not valid JSON${position ? ` ${position}` : ''}.`);
+  }
+}

@@ -1,0 +1,33 @@
+import { runService } from '@paddock/service';
+import { ObjectStore, openObjectStore } from '@paddock/storage';
+import { assertSafeToListen } from './access/local-origin';
+import { controllers } from './controllers';
+import { ResultWaiter } from './executions/result-waiter';
+import { ResultWriter } from './executions/result-writer';
+import { SendFile } from './files/send-file';
+import { ErrorFilter } from './http/error-filter';
+import { serveDocsAssets } from './operations/docs.controller';
+import { observeRequests } from './operations/observe-requests';
+
+runService('api', async ({ settings }) => {
+  const { PADDOCK_HOST: host, PADDOCK_PORT: port, PADDOCK_API_KEY: apiKey } = settings.env;
+  assertSafeToListen(host, apiKey);
+  return {
+    controllers,
+    providers: [
+      { provide: ObjectStore, useValue: await openObjectStore(settings) },
+      ResultWaiter,
+      ResultWriter,
+      SendFile,
+    ],
+    edge: {
+      host,
+      port,
+      configure(app): void {
+        app.use(observeRequests);
+        app.useGlobalFilters(new ErrorFilter());
+        serveDocsAssets(app);
+      },
+    },
+  };
+});

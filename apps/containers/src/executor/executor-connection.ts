@@ -1,0 +1,70 @@
+import { EventEmitter, once } from 'node:events';
+import {
+  connect,
+  createServer,
+  type ClientHttp2Session,
+  type IncomingHttpHeaders,
+  type ServerHttp2Stream,
+} from 'node:http2';
+import type { Socket } from 'node:net';
+import type { ChannelListener } from '@paddock/runtime';
+
+const PARALLEL_CALLBACKS = 8;
+
+function ignore(): void {
+  // A broken connection closes too, and that is what is acted on.
+}
+
+/** The two HTTP/2 connections that one executor dials. A new one replaces the old, so it can hold only two. */
+export class ExecutorConnection extends EventEmitter<{ connected: []; lost: [] }> implements ChannelListener {
+  /** Since when there has been no connection for commands. Undefined while there is one. */
+  lostSince: number | undefined = Date.now();
+  private session?: ClientHttp2Session;
+  private callbackSocket?: Socket;
+  private readonly server = createServer({ settings: { maxConcurrentStreams: PARALLEL_CALLBACKS } });
+
+  constructor(onCallback: (stream: ServerHttp2Stream, headers: IncomingHttpHeaders) => void) {
+    super();
+    this.setMaxListeners(0);
+    this.server
+      .on('sessionError', ignore)
+      .on('stream', (stream, headers) => onCallback(stream.on('error', ignore), headers));
+  }
+
+  commands(socket: Socket): void {
+    const previous = this.session;
+    const session = connect('http://executor', {
+      createConnection: () => socket,
+      settings: { enablePush: false },
+    });
+    this.session = session;
+    this.lostSince = undefined;
+    previous?.destroy();
+    session.on('error', ignore).on('close', () => {
+      if (this.session !== session) return;
+      this.session = undefined;
+      this.lostSince = Date.now();
+      this.emit('lost');
+    });
+    this.emit('connected');
+  }
+
+  callbacks(socket: Socket): void {
+    this.callbackSocket?.destroy();
+    this.callbackSocket = socket.on('error', ignore);
+    this.server.emit('connection', socket);
+  }
+
+  /** The connection for commands, as soon as there is one. */
+  async open(signal: AbortSignal): Promise<ClientHttp2Session> {
+    while (!this.session || this.session.destroyed || this.session.closed)
+      await once(this, 'connected', { signal });
+    return this.session;
+  }
+
+  close(): void {
+    this.removeAllListeners('lost');
+    this.session?.destroy();
+    this.callbackSocket?.destroy();
+  }
+}

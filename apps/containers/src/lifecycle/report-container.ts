@@ -1,0 +1,58 @@
+import { Readable } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Injectable } from '@nestjs/common';
+import type { ContainerExitedCallback, ContainerReadyCallback, StartContainer } from '@paddock/contracts';
+import { Background, Peers, sessionToken, Settings } from '@paddock/service';
+
+const EXIT_REPORT_TRIES = 60;
+const REASON_LENGTH = 2000;
+
+/** The node's own callbacks about a session's container. */
+@Injectable()
+export class ReportContainer {
+  constructor(
+    private readonly peers: Peers,
+    private readonly settings: Settings,
+    private readonly background: Background,
+  ) {}
+
+  /** Tried once: `sessions` repeats its `start` until it has heard. */
+  ready({ session_id, container_id }: StartContainer): void {
+    void this.background.runOnce(`report container ${container_id} ready`, () =>
+      this.post(session_id, 'container_ready', { container_id, ready_at: new Date().toISOString() }),
+    );
+  }
+
+  /** Tried for a minute, because the reason is known only here. After that, `sessions` finds out by asking. */
+  exited({ session_id, container_id }: StartContainer, exitCode: number, reason: string): void {
+    const report = {
+      container_id,
+      exit_code: exitCode,
+      exit_reason: reason.slice(0, REASON_LENGTH),
+      exited_at: new Date().toISOString(),
+    };
+    void this.background.runOnce(`report that container ${container_id} exited`, async () => {
+      for (let tries = 1; tries <= EXIT_REPORT_TRIES && !this.background.signal.aborted; tries += 1) {
+        if (await this.post(session_id, 'container_exited', report).catch(() => false)) return;
+        await sleep(1000);
+      }
+    });
+  }
+
+  /** True if the report was taken, or refused for good. */
+  private async post(
+    sessionId: string,
+    what: string,
+    report: ContainerReadyCallback | ContainerExitedCallback,
+  ): Promise<boolean> {
+    const reply = await this.peers.send({
+      service: 'api',
+      method: 'POST',
+      path: `/internal/sessions/${sessionId}/${what}`,
+      headers: { authorization: `Bearer ${sessionToken(this.settings.env.INTERNAL_API_TOKEN, sessionId)}` },
+      body: Readable.from([Buffer.from(JSON.stringify(report))]),
+    });
+    reply.resume();
+    return (reply.statusCode ?? 500) < 500;
+  }
+}

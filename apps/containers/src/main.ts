@@ -1,0 +1,44 @@
+import { join } from 'node:path';
+import { log } from '@paddock/messaging';
+import { OciRuntime } from '@paddock/runtime';
+import { runService } from '@paddock/service';
+import { ContainersController } from './containers.controller';
+import { CallbackRelay } from './executor/callback-relay';
+import { DeliveryController } from './executor/delivery.controller';
+import { LaunchContainer } from './lifecycle/launch-container';
+import { RemoveContainer } from './lifecycle/remove-container';
+import { ReportContainer } from './lifecycle/report-container';
+import { SuperviseContainers } from './lifecycle/supervise-containers';
+import { Admission } from './node/admission';
+import { ContainerRecords } from './node/container-records';
+import { Inventory } from './node/inventory';
+import { LocalNode, nodeName } from './node/local-node';
+
+runService('containers', async ({ settings, health }) => {
+  const directory = join(settings.dataDirectory, 'node');
+  const runtime = new OciRuntime({
+    directory: join(directory, 'runtime'),
+    executorDirectory: join(__dirname, '../executor'),
+  });
+  const name = await nodeName(directory, settings.env.PADDOCK_NODE_NAME);
+  const capabilities = await runtime.prepare();
+  health.limits = capabilities.limits;
+  for (const [limit, { enforced, detail, remedy }] of Object.entries(capabilities.limits)) {
+    if (!enforced) log.warn({ limit, detail, remedy }, `The ${limit} limit cannot be enforced on this node`);
+  }
+  return {
+    node: name,
+    controllers: [ContainersController, DeliveryController],
+    providers: [
+      { provide: LocalNode, useValue: new LocalNode(name, runtime, capabilities) },
+      { provide: ContainerRecords, useValue: new ContainerRecords(join(directory, 'containers')) },
+      Inventory,
+      Admission,
+      CallbackRelay,
+      ReportContainer,
+      LaunchContainer,
+      RemoveContainer,
+      SuperviseContainers,
+    ],
+  };
+});

@@ -1,0 +1,45 @@
+import { mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { StartContainer } from '@paddock/contracts';
+
+/**
+ * One file for each container that became ready, from which the next process adopts it. They are not flushed to
+ * disk: whatever loses one ends its container too.
+ */
+export class ContainerRecords {
+  constructor(private readonly directory: string) {}
+
+  async load(): Promise<StartContainer[]> {
+    await mkdir(this.directory, { recursive: true, mode: 0o700 });
+    const records: StartContainer[] = [];
+    for (const name of await readdir(this.directory)) {
+      const path = join(this.directory, name);
+      const record = name.endsWith('.json') ? parse(await readFile(path, 'utf8')) : undefined;
+      if (record) records.push(record);
+      else await rm(path);
+    }
+    return records;
+  }
+
+  async save(record: StartContainer): Promise<void> {
+    const path = this.pathOf(record.container_id);
+    await writeFile(`${path}.partial`, JSON.stringify(record), { mode: 0o600 });
+    await rename(`${path}.partial`, path);
+  }
+
+  async delete(containerId: string): Promise<void> {
+    await rm(this.pathOf(containerId), { force: true });
+  }
+
+  private pathOf(containerId: string): string {
+    return join(this.directory, `${containerId}.json`);
+  }
+}
+
+function parse(text: string): StartContainer | undefined {
+  try {
+    return JSON.parse(text) as StartContainer;
+  } catch {
+    return undefined;
+  }
+}

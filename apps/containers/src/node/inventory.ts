@@ -1,0 +1,53 @@
+import { Injectable } from '@nestjs/common';
+import { PaddockError } from '@paddock/contracts';
+import type { Container } from './container';
+
+const REMEMBERED_REMOVALS = 10_000;
+
+/** The containers that this node has. */
+@Injectable()
+export class Inventory {
+  private readonly containers = new Map<string, Container>();
+  private readonly removed = new Set<string>();
+
+  get size(): number {
+    return this.containers.size;
+  }
+
+  all(): Container[] {
+    return [...this.containers.values()];
+  }
+
+  find(id: string): Container | undefined {
+    return this.containers.get(id);
+  }
+
+  ready(id: string): Container {
+    const container = this.containers.get(id);
+    if (!container) throw new PaddockError('container_not_found', `Container ${id} is gone.`);
+    if (container.ready && !container.leaving.signal.aborted) return container;
+    throw new PaddockError(
+      'unavailable',
+      `Container ${id} is ${container.ready ? 'being removed' : 'still starting'}.`,
+    );
+  }
+
+  add(container: Container): void {
+    this.containers.set(container.id, container);
+  }
+
+  /** A `start` that was delayed past the removal must not bring the container back. */
+  bar(id: string): void {
+    this.removed.add(id);
+    const [oldest] = this.removed;
+    if (oldest && this.removed.size > REMEMBERED_REMOVALS) this.removed.delete(oldest);
+  }
+
+  isBarred(id: string): boolean {
+    return this.removed.has(id);
+  }
+
+  delete(id: string): void {
+    this.containers.delete(id);
+  }
+}

@@ -1,0 +1,31 @@
+import { mkdir, readFile, writeFile } from 'node:fs/promises';
+import { hostname } from 'node:os';
+import { join } from 'node:path';
+import { randomName } from '@paddock/contracts';
+import type { Capabilities, Runtime } from '@paddock/runtime';
+
+/** The node that this process serves. */
+export class LocalNode {
+  constructor(
+    readonly name: string,
+    readonly runtime: Runtime,
+    readonly capabilities: Capabilities,
+  ) {}
+}
+
+/** Sessions find their containers by this name, so it stays with the data folder even if the host is renamed. */
+export async function nodeName(directory: string, chosen?: string): Promise<string> {
+  await mkdir(directory, { recursive: true, mode: 0o700 });
+  if (chosen) return chosen;
+  const file = join(directory, 'name');
+  const stored = await readFile(file, 'utf8').catch((error: NodeJS.ErrnoException) => {
+    if (error.code !== 'ENOENT') throw error;
+    return '';
+  });
+  if (stored.trim() !== '') return stored.trim();
+  const name = `${hostname()
+    .replace(/[^\w-]/g, '-')
+    .slice(0, 40)}-${randomName(6)}`;
+  await writeFile(file, `${name}\n`, { flush: true });
+  return name;
+}

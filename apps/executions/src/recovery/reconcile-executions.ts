@@ -1,0 +1,57 @@
+import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
+import { Bus, EventConsumer, withRequestId } from '@paddock/messaging';
+import { Background, forEachInParallel } from '@paddock/service';
+import { AdvanceQueue } from '../queue/advance-queue';
+import { RECHECK_MS } from '../queue/transitions';
+import { ExecutionStore } from '../store/execution.store';
+import type { ExecutionHead } from '../store/execution.table';
+import { CheckAttempt } from './check-attempt';
+
+/** Moves executions on when their session changes, and by the clock in case that news was lost. */
+@Injectable()
+export class ReconcileExecutions implements OnApplicationBootstrap, OnModuleDestroy {
+  private readonly sessionEvents: EventConsumer<'session'>;
+
+  constructor(
+    private readonly store: ExecutionStore,
+    private readonly advancing: AdvanceQueue,
+    private readonly attempts: CheckAttempt,
+    private readonly background: Background,
+    bus: Bus,
+  ) {
+    this.sessionEvents = new EventConsumer(bus, 'executions', 'session', async ({ type, data }) => {
+      if (type !== 'session.created') await advancing.advance(data.session_id);
+    });
+  }
+
+  onApplicationBootstrap(): void {
+    this.sessionEvents.start();
+    this.background.repeat('reconcile executions', 500, () => this.reconcile(Date.now()));
+  }
+
+  onModuleDestroy(): Promise<void> {
+    return this.sessionEvents.stop();
+  }
+
+  private async reconcile(now: number): Promise<void> {
+    const due = await this.store.due(now);
+    if (due.length === 0) return;
+    // First, so that executions on a node that doesn't answer cannot keep the others from their turn.
+    await this.store.reschedule(
+      { id: { in: due.map(({ id }) => id) }, check_at: { lte: now } },
+      { check_at: now + RECHECK_MS },
+    );
+    const bySession = new Map<string, ExecutionHead>();
+    for (const head of due)
+      if (head.status === 'running' || !bySession.has(head.session_id)) bySession.set(head.session_id, head);
+    await forEachInParallel([...bySession.values()], 16, (head) =>
+      withRequestId(head.request_id, async () => {
+        try {
+          if (head.status === 'running') await this.attempts.check(head, now);
+        } finally {
+          await this.advancing.advance(head.session_id);
+        }
+      }),
+    );
+  }
+}

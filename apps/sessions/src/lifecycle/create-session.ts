@@ -1,0 +1,120 @@
+import { Injectable } from '@nestjs/common';
+import {
+  assertSameRequest,
+  Containers,
+  newSessionId,
+  overrideResources,
+  PaddockError,
+  parseSize,
+  Templates,
+} from '@paddock/contracts';
+import type { CreateSessionRequest, Idempotency, NewSession, Template } from '@paddock/contracts';
+import { Bus } from '@paddock/messaging';
+import { isDuplicateKey } from '@paddock/persistence';
+import { Settings } from '@paddock/service';
+import { workspaceLocation } from '@paddock/storage';
+import { firstDeadlines } from '../expiry/deadline';
+import { SessionStore } from '../store/session.store';
+import type { SessionRow } from '../store/session.table';
+import { StartSession } from './start-session';
+import { nextCheck } from './transitions';
+
+const MAX_TIMEOUT_SECONDS = 3600;
+
+@Injectable()
+export class CreateSession {
+  constructor(
+    private readonly store: SessionStore,
+    private readonly starting: StartSession,
+    private readonly bus: Bus,
+    private readonly settings: Settings,
+  ) {}
+
+  async create({ request, idempotency }: NewSession): Promise<SessionRow> {
+    this.checkRanges(request);
+    const earlier = await this.findEarlier(idempotency);
+    if (earlier) return earlier;
+    const row = await this.plan(request, await this.usableTemplate(request.template_id), idempotency);
+    try {
+      await this.store.insert(row);
+    } catch (error) {
+      // Two requests with one key raced. The place that the loser reserved lapses by itself.
+      const winner = isDuplicateKey(error) && (await this.findEarlier(idempotency));
+      if (winner) return winner;
+      throw error;
+    }
+    this.starting.startInBackground(row);
+    return row;
+  }
+
+  private checkRanges({ timeout, resources }: CreateSessionRequest): void {
+    const { PADDOCK_SESSION_MIN_TIMEOUT_SECONDS: minTimeout, PADDOCK_SESSION_MIN_DISK: minDisk } =
+      this.settings.env;
+    if (typeof timeout === 'number' && (timeout < minTimeout || timeout > MAX_TIMEOUT_SECONDS)) {
+      throw new PaddockError(
+        'invalid',
+        `timeout must be from ${minTimeout} to ${MAX_TIMEOUT_SECONDS} seconds, not ${timeout}.`,
+      );
+    }
+    if (resources?.disk && parseSize(resources.disk) < parseSize(minDisk)) {
+      throw new PaddockError('invalid', `resources.disk must be a size from "${minDisk}" to "50Gi".`);
+    }
+  }
+
+  private async findEarlier(idempotency: Idempotency | null): Promise<SessionRow | undefined> {
+    if (!idempotency) return undefined;
+    const row = await this.store.find({ idempotency_key: idempotency.key });
+    if (row) assertSameRequest(idempotency, row.idempotency_fingerprint);
+    return row;
+  }
+
+  private async usableTemplate(id: string): Promise<Template> {
+    const template = await this.bus.request(Templates.get, { id });
+    if (!template.deprecated) return template;
+    throw new PaddockError(
+      'conflict',
+      `Template "${id}" is deprecated.`,
+      'Choose another from GET /api/v1/templates.',
+    );
+  }
+
+  private async plan(
+    request: CreateSessionRequest,
+    template: Template,
+    idempotency: Idempotency | null,
+  ): Promise<SessionRow> {
+    const resources = overrideResources(template.default_resources, request.resources);
+    const { network_enabled } = template.security_context;
+    const placement = await this.bus.request(Containers.reserve, { network_enabled });
+    const id = newSessionId();
+    const now = Date.now();
+    const timeout = request.timeout ?? null;
+    const { PADDOCK_SESSION_IDLE_SECONDS: idleSeconds, PADDOCK_SESSION_LIFETIME_SECONDS: lifetimeSeconds } =
+      this.settings.env;
+    return {
+      id,
+      template_id: template.id,
+      status: 'creating',
+      status_reason: null,
+      ...placement,
+      pod_name: null,
+      restarts: 0,
+      workspace_path: workspaceLocation(this.settings, id),
+      image: template.image,
+      resources,
+      env_vars: request.env_vars ?? {},
+      network_enabled,
+      warm_language: template.warm_language,
+      preload_modules: template.preload_modules,
+      timeout,
+      ...firstDeadlines(now, timeout ?? idleSeconds, lifetimeSeconds),
+      check_at: nextCheck('creating', now),
+      idempotency_key: idempotency?.key ?? null,
+      idempotency_fingerprint: idempotency?.fingerprint ?? null,
+      created_at: now,
+      updated_at: now,
+      last_activity_at: now,
+      ended_at: null,
+    };
+  }
+}

@@ -1,0 +1,45 @@
+import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import { Containers, hasEnded } from '@paddock/contracts';
+import { Bus } from '@paddock/messaging';
+import { Background, forEachInParallel } from '@paddock/service';
+import { SessionStore } from '../store/session.store';
+import type { SessionRow } from '../store/session.table';
+import { EndSession } from './end-session';
+import { SettleContainerExit } from './settle-container-exit';
+import { StartSession } from './start-session';
+import { nextCheck } from './transitions';
+
+/** Makes each node's containers match the stored sessions, whichever message or process was lost. */
+@Injectable()
+export class ReconcileSessions implements OnApplicationBootstrap {
+  constructor(
+    private readonly store: SessionStore,
+    private readonly starting: StartSession,
+    private readonly ending: EndSession,
+    private readonly exits: SettleContainerExit,
+    private readonly bus: Bus,
+    private readonly background: Background,
+  ) {}
+
+  onApplicationBootstrap(): void {
+    this.background.repeat('reconcile sessions', 1000, async () => {
+      const due = await this.store.due('check_at', Date.now());
+      await forEachInParallel(due, 8, (session) => this.reconcile(session));
+    });
+  }
+
+  private async reconcile(session: SessionRow): Promise<void> {
+    const { id, status, check_at, container_id } = session;
+    // First, so that sessions on a node that doesn't answer cannot keep the others from their turn.
+    await this.store.reschedule({ id, status, check_at }, { check_at: nextCheck(status, Date.now()) });
+    if (hasEnded(session)) return void this.ending.release(session);
+    if (status === 'creating') return this.starting.start(session);
+    if (await this.bus.request(Containers.has, { container_id }, { node: session.runtime_node })) return;
+    await this.exits.settle({
+      session_id: id,
+      container_id,
+      exit_code: -1,
+      exit_reason: 'Its node no longer has it.',
+    });
+  }
+}

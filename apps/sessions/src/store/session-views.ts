@@ -1,0 +1,49 @@
+import { hasEnded, type Session, type SessionEventData, type SessionState } from '@paddock/contracts';
+import type { SessionRow } from './session.table';
+
+function endedAt(row: SessionRow): string | null {
+  return row.ended_at === null ? null : new Date(row.ended_at).toISOString();
+}
+
+export function toSession(row: SessionRow): Session {
+  return {
+    session_id: row.id,
+    template_id: row.template_id,
+    status: row.status,
+    status_reason: row.status_reason,
+    runtime_type: row.runtime_type,
+    runtime_node: row.runtime_node,
+    container_id: row.container_id,
+    pod_name: row.pod_name,
+    workspace_path: row.workspace_path,
+    resources: row.resources,
+    env_vars: row.env_vars,
+    timeout: row.timeout,
+    created_at: new Date(row.created_at).toISOString(),
+    updated_at: new Date(row.updated_at).toISOString(),
+    last_activity_at: new Date(row.last_activity_at).toISOString(),
+    ended_at: endedAt(row),
+  };
+}
+
+export function toSessionState(row: SessionRow): SessionState {
+  return {
+    session_id: row.id,
+    status: row.status,
+    status_reason: row.status_reason,
+    runtime_node: row.runtime_node,
+    container_id: row.container_id,
+    resources: row.resources,
+    ended_at: endedAt(row),
+    released: hasEnded(row) && row.check_at === null,
+  };
+}
+
+export function toEventData(row: SessionRow): SessionEventData {
+  return {
+    session_id: row.id,
+    template_id: row.template_id,
+    status: row.status,
+    status_reason: row.status_reason,
+  };
+}

@@ -1,0 +1,81 @@
+import type { Language, Resources, SessionStatus } from '@paddock/contracts';
+import type { Table } from '@paddock/persistence';
+
+export interface SessionRow {
+  sequence?: number;
+  id: string;
+  template_id: string;
+  status: SessionStatus;
+  status_reason: string | null;
+  runtime_type: string;
+  runtime_node: string;
+  /** It changes only once the container that it named is known to be gone. Retries rely on that. */
+  container_id: string;
+  pod_name: string | null;
+  /** How many containers came before the present one. */
+  restarts: number;
+  workspace_path: string;
+  image: string;
+  resources: Resources;
+  env_vars: Record<string, string>;
+  network_enabled: boolean;
+  warm_language: Language;
+  preload_modules: string[];
+  /** The idle limit that the caller asked for, in seconds. */
+  timeout: number | null;
+  /** The idle limit in force. */
+  idle_limit_ms: number | null;
+  idle_deadline: number | null;
+  lifetime_deadline: number | null;
+  /** When the reconciler next compares the session with its container. Null once there is no container. */
+  check_at: number | null;
+  idempotency_key: string | null;
+  idempotency_fingerprint: string | null;
+  created_at: number;
+  updated_at: number;
+  last_activity_at: number;
+  ended_at: number | null;
+}
+
+export const sessions: Table<SessionRow> = {
+  name: 'sessions',
+  columns: {
+    sequence: 'serial',
+    id: 'name',
+    template_id: 'name',
+    status: 'name',
+    status_reason: 'text?',
+    runtime_type: 'name',
+    runtime_node: 'name',
+    container_id: 'name',
+    pod_name: 'name?',
+    restarts: 'integer',
+    workspace_path: 'text',
+    image: 'text',
+    resources: 'json',
+    env_vars: 'json',
+    network_enabled: 'boolean',
+    warm_language: 'name',
+    preload_modules: 'json',
+    timeout: 'integer?',
+    idle_limit_ms: 'integer?',
+    idle_deadline: 'integer?',
+    lifetime_deadline: 'integer?',
+    check_at: 'integer?',
+    idempotency_key: 'name?',
+    idempotency_fingerprint: 'name?',
+    created_at: 'integer',
+    updated_at: 'integer',
+    last_activity_at: 'integer',
+    ended_at: 'integer?',
+  },
+  indices: [
+    { name: 'sessions_id', columns: ['id'], unique: true },
+    { name: 'sessions_idempotency_key', columns: ['idempotency_key'], unique: true },
+    { name: 'sessions_status', columns: ['status'] },
+    { name: 'sessions_template', columns: ['template_id'] },
+    { name: 'sessions_idle_deadline', columns: ['idle_deadline'] },
+    { name: 'sessions_lifetime_deadline', columns: ['lifetime_deadline'] },
+    { name: 'sessions_check_at', columns: ['check_at'] },
+  ],
+};
