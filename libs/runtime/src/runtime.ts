@@ -41,6 +41,26 @@ export interface ContainerState {
   outOfMemory: boolean;
 }
 
+export interface ContainerUsage {
+  /** CPU time used since the container started. */
+  cpuNanoseconds: number;
+  memoryBytes: number;
+  diskBytes: number;
+  processes: number;
+}
+
+export interface LogQuery {
+  /** How many of the last lines. */
+  tail: number;
+  /** Only lines written from then on, in milliseconds since the epoch. */
+  since?: number;
+}
+
+export interface RegistryCredentials {
+  username: string;
+  password: string;
+}
+
 /** Called with each connection that a container's executor makes. */
 export interface ChannelListener {
   commands(socket: Socket): void;
@@ -59,6 +79,13 @@ export interface Runtime {
   prepare(): Promise<Capabilities>;
   /** Listens for a container's executor. Call it before `create`, and again to adopt a container. */
   connect(id: string, listener: ChannelListener): Promise<Channel>;
+  /**
+   * Makes an image ready for `create`, pulling it unless it is cached. Calls for one image share one pull, and
+   * hold up nothing else. Throws `invalid` for an image that cannot be had, and never shows the credentials.
+   */
+  pull(image: string, credentials?: RegistryCredentials): Promise<void>;
+  /** The images that `pull` would find cached, as they were named to it. Built-in images are among them. */
+  images(): Promise<string[]>;
   /** Resolves once the executor is started. A failure leaves nothing behind. */
   create(spec: ContainerSpec): Promise<void>;
   /** Resolves once no process, mount, cgroup or file of it is left. Safe to repeat. */
@@ -67,6 +94,10 @@ export interface Runtime {
   inspect(id: string): Promise<ContainerState | undefined>;
   /** The id of everything that `destroy` could still clean up, half-made containers included. */
   list(): Promise<string[]>;
-  /** The last lines that the executor wrote. */
-  logs(id: string, tail: number): Promise<string>;
+  /** Changes the limits of a running container. Its disk keeps the size that it was made with. */
+  update(id: string, limits: Omit<ContainerLimits, 'diskBytes'>): Promise<void>;
+  /** Undefined if the container is not running. */
+  stats(id: string): Promise<ContainerUsage | undefined>;
+  /** What the executor wrote, at most its last mebibyte. */
+  logs(id: string, query: LogQuery): Promise<string>;
 }
