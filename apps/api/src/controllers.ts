@@ -1,5 +1,7 @@
 import { ExecutionCallbacksController } from './callbacks/execution-callbacks.controller';
 import { SessionCallbacksController } from './callbacks/session-callbacks.controller';
+import { ContainersController } from './containers/containers.controller';
+import { NodesController } from './containers/nodes.controller';
 import { EventsController } from './events/events.controller';
 import { ExecutionsController } from './executions/executions.controller';
 import { FilesController } from './files/files.controller';
@@ -13,6 +15,8 @@ import { TemplatesController } from './templates/templates.controller';
 export const controllers = [
   ExecutionCallbacksController,
   SessionCallbacksController,
+  ContainersController,
+  NodesController,
   EventsController,
   ExecutionsController,
   FilesController,

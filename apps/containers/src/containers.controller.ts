@@ -1,11 +1,21 @@
 import { Controller } from '@nestjs/common';
 import { Containers } from '@paddock/contracts';
-import type { ContainerRequest, Delivery, Job, Placement, StartContainer } from '@paddock/contracts';
+import type {
+  ContainerDetails,
+  Delivery,
+  Job,
+  Needs,
+  NodeReport,
+  Placement,
+  StartContainer,
+} from '@paddock/contracts';
 import { Answers } from '@paddock/messaging';
 import { LaunchContainer } from './lifecycle/launch-container';
 import { RemoveContainer } from './lifecycle/remove-container';
+import { DescribeContainers } from './monitoring/describe-containers';
 import { Admission } from './node/admission';
 import { Inventory } from './node/inventory';
+import { ReportNode } from './node/report-node';
 
 @Controller()
 export class ContainersController {
@@ -14,11 +24,41 @@ export class ContainersController {
     private readonly inventory: Inventory,
     private readonly launching: LaunchContainer,
     private readonly removal: RemoveContainer,
+    private readonly reporting: ReportNode,
+    private readonly descriptions: DescribeContainers,
   ) {}
 
   @Answers(Containers.reserve)
-  reserve(request: Pick<ContainerRequest, 'network_enabled'>): Placement {
-    return this.admission.reserve(request);
+  reserve(needs: Needs): Placement & { warm: boolean } {
+    return this.admission.reserve(needs);
+  }
+
+  @Answers(Containers.check)
+  check({ draining }: { draining: boolean }): Promise<NodeReport> {
+    return this.reporting.answerCheck(draining);
+  }
+
+  @Answers(Containers.list)
+  list(): ContainerDetails[] {
+    return this.descriptions.list();
+  }
+
+  @Answers(Containers.get)
+  get({ container_id }: { container_id: string }): Promise<ContainerDetails> {
+    return this.descriptions.get(container_id);
+  }
+
+  @Answers(Containers.logs)
+  logs({
+    container_id,
+    tail,
+    since,
+  }: {
+    container_id: string;
+    tail: number;
+    since?: number;
+  }): Promise<string> {
+    return this.descriptions.logs(container_id, { tail, since });
   }
 
   @Answers(Containers.start)

@@ -9,10 +9,16 @@ import { LaunchContainer } from './lifecycle/launch-container';
 import { RemoveContainer } from './lifecycle/remove-container';
 import { ReportContainer } from './lifecycle/report-container';
 import { SuperviseContainers } from './lifecycle/supervise-containers';
+import { BootContainer } from './lifecycle/boot-container';
+import { DescribeContainers } from './monitoring/describe-containers';
+import { ProbeContainers } from './monitoring/probe-containers';
 import { Admission } from './node/admission';
 import { ContainerRecords } from './node/container-records';
 import { Inventory } from './node/inventory';
 import { LocalNode, nodeName } from './node/local-node';
+import { PullImage } from './node/pull-image';
+import { ReportNode } from './node/report-node';
+import { WarmPools } from './pools/warm-pools';
 
 runService('containers', async ({ settings, health }) => {
   const directory = join(settings.dataDirectory, 'node');
@@ -22,6 +28,7 @@ runService('containers', async ({ settings, health }) => {
   });
   const name = await nodeName(directory, settings.env.PADDOCK_NODE_NAME);
   const capabilities = await runtime.prepare();
+  health.add('runtime', () => runtime.list());
   health.limits = capabilities.limits;
   for (const [limit, { enforced, detail, remedy }] of Object.entries(capabilities.limits)) {
     if (!enforced) log.warn({ limit, detail, remedy }, `The ${limit} limit cannot be enforced on this node`);
@@ -36,9 +43,15 @@ runService('containers', async ({ settings, health }) => {
       Admission,
       CallbackRelay,
       ReportContainer,
+      PullImage,
+      BootContainer,
       LaunchContainer,
       RemoveContainer,
       SuperviseContainers,
+      WarmPools,
+      ReportNode,
+      ProbeContainers,
+      DescribeContainers,
     ],
   };
 });

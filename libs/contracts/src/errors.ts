@@ -7,6 +7,7 @@ export type ErrorKind =
   | 'template_not_found'
   | 'file_not_found'
   | 'container_not_found'
+  | 'node_not_found'
   | 'conflict'
   | 'at_capacity'
   | 'unavailable'

@@ -1,4 +1,5 @@
 import type { ExecutionStatus, Language } from './records/execution';
+import type { NodeStatus } from './records/node';
 import type { SessionStatus } from './records/session';
 
 export const EVENT_SUBJECT_PREFIX = 'paddock.events.';
@@ -24,6 +25,12 @@ export interface TemplateEventData {
   template_id: string;
 }
 
+export interface NodeEventData {
+  node_name: string;
+  status: NodeStatus;
+  draining: boolean;
+}
+
 /** Outside subscribers read these, so they carry no code, output or environment, and only ever grow. */
 export interface EventData {
   'session.created': SessionEventData;
@@ -34,6 +41,7 @@ export interface EventData {
   'execution.started': ExecutionEventData;
   'execution.retried': ExecutionEventData;
   'execution.finished': ExecutionEventData;
+  'node.changed': NodeEventData;
   'template.created': TemplateEventData;
   'template.updated': TemplateEventData;
   'template.deleted': TemplateEventData;

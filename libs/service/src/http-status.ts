@@ -9,6 +9,7 @@ export const HTTP_STATUS: Record<ErrorKind, number> = {
   template_not_found: 404,
   file_not_found: 404,
   container_not_found: 404,
+  node_not_found: 404,
   conflict: 409,
   at_capacity: 503,
   unavailable: 503,

@@ -1,3 +1,4 @@
+export * from './audit';
 export * from './background';
 export * from './discard-body';
 export * from './health';

@@ -5,6 +5,7 @@ import { NestFactory } from '@nestjs/core';
 import { ExpressAdapter, type NestExpressApplication } from '@nestjs/platform-express';
 import { isErrorOfKind, PaddockError, type ServiceName } from '@paddock/contracts';
 import { Bus, log, RequestServer } from '@paddock/messaging';
+import { collectDefaultMetrics, register } from 'prom-client';
 import { Background } from './background';
 import { Health } from './health';
 import { listen, stopListening, type Listener } from './http-server';
@@ -77,6 +78,9 @@ async function start(
 ): Promise<() => Promise<void>> {
   const settings = new Settings(process.env);
   log.level = settings.env.PADDOCK_LOG_LEVEL;
+  register.setDefaultLabels({ service: name });
+  // The default of 10 ms would wake an idle process a hundred times a second.
+  collectDefaultMetrics({ eventLoopMonitoringPrecision: 500 });
   const bus = await Bus.connect(settings.env.PADDOCK_NATS_URL, `paddock-${name}`);
   const health = new Health();
   health.add('nats', async () => {

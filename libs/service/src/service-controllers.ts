@@ -1,7 +1,15 @@
 import { Controller, Get, Res, type Type } from '@nestjs/common';
-import { addressOf, healthOf, PaddockError, type ServiceHealth, type ServiceName } from '@paddock/contracts';
+import {
+  addressOf,
+  healthOf,
+  metricsOf,
+  PaddockError,
+  type ServiceHealth,
+  type ServiceName,
+} from '@paddock/contracts';
 import { Answers } from '@paddock/messaging';
 import type { Response } from 'express';
+import { register } from 'prom-client';
 import { allUp, Health } from './health';
 
 /** Where other services reach this replica's HTTP server, once it listens. */
@@ -23,6 +31,11 @@ export function presenceController(service: ServiceName, perNode: boolean): Type
       return this.health.report();
     }
 
+    @Answers(metricsOf(service))
+    reportMetrics(): Promise<object[]> {
+      return register.getMetricsAsJSON();
+    }
+
     @Answers(addressOf(service, { perNode }))
     reportAddress(): string {
       if (this.address.url) return this.address.url;
@@ -32,10 +45,15 @@ export function presenceController(service: ServiceName, perNode: boolean): Type
   return PresenceController;
 }
 
-/** For a process supervisor's probe of one replica. */
+/** For a process supervisor's probe of one replica, and for Prometheus. */
 @Controller()
 export class ProbeController {
   constructor(private readonly health: Health) {}
+
+  @Get('metrics')
+  async metrics(@Res() response: Response): Promise<void> {
+    response.setHeader('Content-Type', register.contentType).end(await register.metrics());
+  }
 
   @Get('health')
   async probe(@Res() response: Response): Promise<void> {

@@ -40,11 +40,25 @@ export const ENVIRONMENT = z.object({
   INTERNAL_API_TOKEN: secret(8),
   PADDOCK_INTERNAL_HOST: z.string().default('127.0.0.1'),
   PADDOCK_INTERNAL_PORT: wholeNumber(0, 65_535, 0),
-  PADDOCK_RUNTIME: z.enum(['oci'], 'must be oci').default('oci'),
+  PADDOCK_RUNTIME: z.enum(['oci', 'docker'], 'must be oci or docker').default('oci'),
   PADDOCK_NODE_NAME: z
     .string()
     .regex(/^[\w-]{1,63}$/, 'must be 1 to 63 letters, digits, "_" or "-"')
     .optional(),
+  PADDOCK_WARM_POOLS: z
+    .string()
+    .regex(
+      /^(none|[a-z0-9._-]+=\d{1,4}(,[a-z0-9._-]+=\d{1,4})*)$/,
+      'must be "none", or like "python-basic=2,nodejs-basic=1"',
+    )
+    .default('python-basic=2,python-datascience=1,nodejs-basic=1')
+    .transform(
+      (pools) =>
+        new Map([...pools.matchAll(/([^,]+)=(\d+)/g)].map(([, id = '', size]) => [id, Number(size)])),
+    ),
+  PADDOCK_REGISTRY_AUTH_FILE: z.string().optional(),
+  PADDOCK_CHECK_SECONDS: wholeNumber(1, 60, 10),
+  PADDOCK_NODE_LOST_SECONDS: wholeNumber(1, YEAR_SECONDS, 300),
   PADDOCK_MAX_SESSIONS: wholeNumber(1, 100_000, 1000),
   PADDOCK_SESSION_IDLE_SECONDS: wholeNumber(1, YEAR_SECONDS, 1800),
   PADDOCK_SESSION_LIFETIME_SECONDS: wholeNumber(1, YEAR_SECONDS, 21_600),

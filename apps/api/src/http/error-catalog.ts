@@ -44,7 +44,8 @@ export const ERROR_CATALOG: Record<ErrorKind, ErrorText> = {
   execution_not_found: notFound('Execution', 'Check the id against GET /api/v1/sessions/{id}/executions.'),
   template_not_found: notFound('Template', 'Choose one from GET /api/v1/templates.'),
   file_not_found: notFound('File', 'Check the path against GET /api/v1/sessions/{id}/files.'),
-  container_not_found: notFound('Container', 'Check the container_id of the session.'),
+  container_not_found: notFound('Container', 'Check the id against GET /api/v1/containers.'),
+  node_not_found: notFound('Node', 'Check the name against GET /api/v1/nodes.'),
   conflict: {
     code: 'Sandbox.StateConflict',
     internalCode: 'Internal.StateConflict',

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import { LIMITS, PaddockError, parseRequest, type RequestClass } from '@paddock/contracts';
+import { decodeText, LIMITS, PaddockError, parseRequest, type RequestClass } from '@paddock/contracts';
 import { readBody } from '@paddock/service';
 
 export interface JsonBody<Request> {
@@ -19,23 +19,6 @@ export async function readJson<Request extends object>(
   }
   const text = decodeText(await readBody(request, maxBytes));
   return { value: parseRequest(type, parseJson(text)), text };
-}
-
-/** UTF-8, or the UTF-16 that Windows tools write. JSON begins with an ASCII character, which gives that away. */
-export function decodeText(bytes: Buffer): string {
-  const [first, second] = bytes;
-  let encoding = 'utf-8';
-  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) encoding = 'utf-16le';
-  else if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) encoding = 'utf-16be';
-  try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
-  } catch {
-    throw new PaddockError(
-      'invalid',
-      `The body is not valid ${encoding.toUpperCase()}.`,
-      'Save and send it as UTF-8.',
-    );
-  }
 }
 
 function parseJson(text: string): unknown {

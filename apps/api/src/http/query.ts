@@ -1,7 +1,7 @@
 import { PaddockError, parseRequest, quote, type RequestClass } from '@paddock/contracts';
 import type { Request } from 'express';
 
-const NUMBERS = ['limit', 'offset'];
+const NUMBERS = ['limit', 'offset', 'tail'];
 
 export function readQuery<Query extends object>(request: Request, type: RequestClass<Query>): Query {
   const fields = Object.entries(request.query).map(([name, value]) => {

@@ -9,6 +9,7 @@ import {
   toWireError,
   TRANSFER_ROUTES,
 } from '@paddock/contracts';
+import type { StartContainer } from '@paddock/contracts';
 import { log, withRequestId } from '@paddock/messaging';
 import {
   acceptRequestId,
@@ -31,7 +32,7 @@ export class CallbackRelay {
     private readonly settings: Settings,
   ) {}
 
-  relay(sessionId: string, stream: ServerHttp2Stream, headers: IncomingHttpHeaders): void {
+  relay(owner: StartContainer | undefined, stream: ServerHttp2Stream, headers: IncomingHttpHeaders): void {
     const answer = (status: number, body: Buffer | string): void => {
       if (stream.destroyed || stream.closed) return;
       stream.respond({ ':status': status }, { endStream: body.length === 0 });
@@ -41,13 +42,13 @@ export class CallbackRelay {
     void withRequestId(acceptRequestId(headers['x-request-id']), async () => {
       try {
         const reply = await this.peers.send({
-          ...this.destination(sessionId, headers),
+          ...this.destination(owner, headers),
           method: 'POST',
           body: wholeBody(stream),
         });
         answer(reply.statusCode ?? 500, await readBody(reply, MIB));
       } catch (error) {
-        log.debug({ err: error, session_id: sessionId }, 'A callback was not passed on');
+        log.debug({ err: error, session_id: owner?.session_id }, 'A callback was not passed on');
         // Only a route that doesn't exist is final. After a broken line, the executor must try again.
         const status = error instanceof UnknownRoute ? HTTP_STATUS.invalid : HTTP_STATUS.unavailable;
         answer(status, JSON.stringify(toWireError(error)));
@@ -55,12 +56,18 @@ export class CallbackRelay {
     });
   }
 
-  private destination(sessionId: string, headers: IncomingHttpHeaders): Omit<PeerCall, 'method'> {
+  private destination(
+    owner: StartContainer | undefined,
+    headers: IncomingHttpHeaders,
+  ): Omit<PeerCall, 'method'> {
+    if (!owner) throw new UnknownRoute('invalid', 'The container has no session.');
+    const sessionId = owner.session_id;
+    const query = { container: owner.container_id };
     const path = headers[':method'] === 'POST' ? (headers[':path'] ?? '') : '';
     if (path === CALLBACK_ROUTES.changes)
-      return { service: 'files', path: TRANSFER_ROUTES.changes(sessionId) };
+      return { service: 'files', path: TRANSFER_ROUTES.changes(sessionId), query };
     if (path === CALLBACK_ROUTES.deletions)
-      return { service: 'files', path: TRANSFER_ROUTES.deletions(sessionId) };
+      return { service: 'files', path: TRANSFER_ROUTES.deletions(sessionId), query };
     const id = path.split('/')[3] ?? '';
     if (
       !EXECUTION_ID.test(id) ||

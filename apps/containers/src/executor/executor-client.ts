@@ -6,7 +6,7 @@ import { readBody } from '@paddock/service';
 import type { ExecutorConnection } from './executor-connection';
 
 interface Command {
-  method: 'POST' | 'PUT';
+  method: 'GET' | 'POST' | 'PUT';
   path: string;
   headers?: OutgoingHttpHeaders;
   body?: string | Readable;
@@ -20,12 +20,18 @@ const REFUSALS: ErrorKind[] = ['invalid', 'conflict', 'too_large'];
 
 /** The commands that a node gives an executor. Replies come from inside the sandbox, so each is bounded and checked. */
 export class ExecutorClient {
-  private readonly assigned = new WeakSet<ClientHttp2Session>();
+  private assigned = new WeakSet<ClientHttp2Session>();
 
   constructor(
     private readonly connection: ExecutorConnection,
-    private readonly assignment: Assignment,
+    private assignment: Assignment,
   ) {}
+
+  /** Takes effect with the next command. */
+  reassign(assignment: Assignment): void {
+    this.assignment = assignment;
+    this.assigned = new WeakSet();
+  }
 
   /** Resolves once the executor has connected and knows its session's settings. */
   async assign(signal: AbortSignal): Promise<ClientHttp2Session> {
@@ -51,6 +57,13 @@ export class ExecutorClient {
         ? new PaddockError('conflict', 'The executor does not answer.')
         : error;
     });
+  }
+
+  async answers(): Promise<boolean> {
+    return this.command({ method: 'GET', path: EXECUTOR_ROUTES.health }, ANSWER_MS).then(
+      () => true,
+      () => false,
+    );
   }
 
   async deliver(path: string, size: number, body: Readable): Promise<Delivery> {

@@ -1,121 +1,89 @@
-import { availableParallelism } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
-import {
-  EXECUTOR_PROCESS_ALLOWANCE,
-  isErrorOfKind,
-  PaddockError,
-  parseCores,
-  parseSize,
-  toWireError,
-  TRANSFER_ROUTES,
-} from '@paddock/contracts';
-import type { StartContainer } from '@paddock/contracts';
+import { isErrorOfKind, toWireError, TRANSFER_ROUTES, type StartContainer } from '@paddock/contracts';
 import { log } from '@paddock/messaging';
 import { Background, Peers } from '@paddock/service';
-import { Semaphore } from 'async-mutex';
 import { CallbackRelay } from '../executor/callback-relay';
 import { Container } from '../node/container';
 import { ContainerRecords } from '../node/container-records';
 import { Inventory } from '../node/inventory';
 import { LocalNode } from '../node/local-node';
+import { BootContainer } from './boot-container';
 import { RemoveContainer } from './remove-container';
 import { ReportContainer } from './report-container';
-import { SuperviseContainers } from './supervise-containers';
 
-const CONNECT_MS = 30_000;
 const RESTORE_TRIES = 120;
 
+/** Readies a session's container: the member that it claimed from a pool, or a new one. */
 @Injectable()
 export class LaunchContainer {
-  /** Starting is bound by the CPU. More at once would only make each of them late. */
-  private readonly turns = new Semaphore(2 * availableParallelism());
-
   constructor(
     private readonly node: LocalNode,
     private readonly inventory: Inventory,
     private readonly records: ContainerRecords,
     private readonly relay: CallbackRelay,
+    private readonly booting: BootContainer,
     private readonly reports: ReportContainer,
     private readonly removal: RemoveContainer,
-    private readonly supervisor: SuperviseContainers,
     private readonly peers: Peers,
     private readonly background: Background,
   ) {}
 
-  start(request: StartContainer): void {
-    const known = this.inventory.find(request.container_id);
-    if (known) return void (known.ready && !known.leaving.signal.aborted && this.reports.ready(request));
-    if (this.inventory.isBarred(request.container_id))
-      return this.reports.exited(request, -1, 'It was removed.');
-    const container = new Container(request, this.relay);
+  start(session: StartContainer): void {
+    const id = session.container_id;
+    const known = this.inventory.find(id);
+    if (known?.owner) return void (known.phase === 'serving' && this.reports.ready(session));
+    if (this.inventory.isBarred(id))
+      return this.reports.exited(session, -1, 'It was removed.', { retryable: true });
+    const container = known ?? new Container(id, session, this.relay);
+    const sameLimits = isDeepStrictEqual(container.blueprint.resources, session.resources);
+    container.giveTo(session);
     this.inventory.add(container);
-    const launch = this.launch(container);
+    const prepared = known ? this.adapt(container, sameLimits) : this.booting.boot(container);
+    const launch = prepared.then(() => this.serve(container, session));
     container.launch = launch.catch(() => undefined);
-    this.background.run(`launch container ${container.id}`, () =>
-      launch.catch((error: unknown) => this.giveUp(container, error)),
+    this.background.run(`launch container ${id}`, () =>
+      launch.catch((error: unknown) => this.giveUp(container, session, error)),
     );
   }
 
-  private async launch(container: Container): Promise<void> {
-    const { request } = container;
-    await this.turns.runExclusive(() => this.boot(container));
-    if (request.restore) await this.restoreWorkspace(container);
-    await this.records.save(request);
-    container.ready = true;
-    this.supervisor.watch(container);
-    log.info({ session_id: request.session_id, container_id: container.id }, 'Container started');
-    this.reports.ready(request);
+  private async adapt(member: Container, sameLimits: boolean): Promise<void> {
+    // The executor first: it drops a waiting process whose imports might not fit a lower memory limit.
+    await this.booting.assign(member);
+    if (!sameLimits) await this.node.runtime.update(member.id, member.limits);
   }
 
-  private async boot(container: Container): Promise<void> {
-    const { image, resources } = container.request;
-    const { runtime } = this.node;
-    container.leaving.signal.throwIfAborted();
-    await container.listen(runtime);
-    await runtime.create({
-      id: container.id,
-      image,
-      limits: {
-        cpuCores: parseCores(resources.cpu),
-        memoryBytes: parseSize(resources.memory),
-        diskBytes: parseSize(resources.disk),
-        processes: resources.max_processes + EXECUTOR_PROCESS_ALLOWANCE,
-      },
-    });
-    const late = new AbortController();
-    const timer = setTimeout(() => late.abort(), CONNECT_MS);
-    try {
-      await container.executor.assign(AbortSignal.any([container.leaving.signal, late.signal]));
-    } catch (cause) {
-      const output = await runtime.logs(container.id, 20).catch(() => '');
-      throw new PaddockError('internal', 'Its executor did not connect.', undefined, {
-        cause: new Error(output, { cause }),
-      });
-    } finally {
-      clearTimeout(timer);
-    }
+  private async serve(container: Container, session: StartContainer): Promise<void> {
+    if (session.restore) await this.restoreWorkspace(container, session);
+    await this.records.save({ ...session, created_at: container.createdAt });
+    container.advance('serving');
+    log.info({ session_id: session.session_id, container_id: container.id }, 'Container started');
+    this.reports.ready(session);
   }
 
   /** Outlasts a restart of `files` or of the object store. Unpacking the same archive twice does no harm. */
-  private async restoreWorkspace(container: Container): Promise<void> {
-    const path = TRANSFER_ROUTES.archive(container.request.session_id);
+  private async restoreWorkspace(container: Container, { session_id }: StartContainer): Promise<void> {
+    const path = TRANSFER_ROUTES.archive(session_id);
     for (let tries = 1; ; tries += 1) {
       try {
         const archive = await this.peers.call({ service: 'files', method: 'GET', path });
         return await container.executor.restore(archive).finally(() => archive.destroy());
       } catch (error) {
-        if (!isErrorOfKind(error, 'unavailable') || tries === RESTORE_TRIES) throw error;
-        await sleep(1000, undefined, { signal: container.leaving.signal });
+        const hopeless = tries === RESTORE_TRIES || container.connection.lostSince !== undefined;
+        if (!isErrorOfKind(error, 'unavailable') || hopeless) throw error;
+        await sleep(1000, undefined, { signal: container.leaving });
       }
     }
   }
 
-  private async giveUp(container: Container, error: unknown): Promise<void> {
-    if (container.leaving.signal.aborted) return;
-    log.error({ err: error, session_id: container.request.session_id }, 'A container did not start');
-    const { detail, solution } = toWireError(error);
-    this.reports.exited(container.request, -1, [detail, solution].filter(Boolean).join(' '));
+  private async giveUp(container: Container, session: StartContainer, error: unknown): Promise<void> {
+    if (container.leaving.aborted) return;
+    log.error({ err: error, session_id: session.session_id }, 'A container did not start');
+    const { kind, detail, solution } = toWireError(error);
+    this.reports.exited(session, -1, [detail, solution].filter(Boolean).join(' '), {
+      retryable: kind !== 'invalid',
+    });
     await this.removal.remove(container.id, { save: false });
   }
 }

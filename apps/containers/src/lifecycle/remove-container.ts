@@ -25,9 +25,9 @@ export class RemoveContainer {
     this.inventory.bar(id);
     const container = this.inventory.find(id);
     if (container) {
-      container.leaving.abort();
+      container.leave();
       await container.launch;
-      if (save && container.ready) {
+      if (save && container.hasServed) {
         await container.executor.shutDown().catch((error: unknown) => {
           log.warn({ err: error, container_id: id }, 'The workspace was not saved a last time');
         });
@@ -38,6 +38,6 @@ export class RemoveContainer {
     await this.records.delete(id);
     this.inventory.delete(id);
     if (container)
-      log.info({ session_id: container.request.session_id, container_id: id }, 'Container removed');
+      log.info({ session_id: container.owner?.session_id, container_id: id }, 'Container removed');
   }
 }

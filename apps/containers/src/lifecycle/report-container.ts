@@ -24,9 +24,15 @@ export class ReportContainer {
   }
 
   /** Tried for a minute, because the reason is known only here. After that, `sessions` finds out by asking. */
-  exited({ session_id, container_id }: StartContainer, exitCode: number, reason: string): void {
+  exited(
+    { session_id, container_id }: StartContainer,
+    exitCode: number,
+    reason: string,
+    { retryable }: { retryable: boolean },
+  ): void {
     const report = {
       container_id,
+      retryable,
       exit_code: exitCode,
       exit_reason: reason.slice(0, REASON_LENGTH),
       exited_at: new Date().toISOString(),

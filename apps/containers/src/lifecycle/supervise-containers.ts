@@ -1,7 +1,7 @@
 import { Injectable, type OnApplicationShutdown, type OnModuleInit } from '@nestjs/common';
 import { HEARTBEAT_LIMIT_MS, isErrorOfKind, Sessions } from '@paddock/contracts';
 import { Bus, log } from '@paddock/messaging';
-import { Background, forEachInParallel } from '@paddock/service';
+import { Background, forEachInParallel, Settings } from '@paddock/service';
 import { CallbackRelay } from '../executor/callback-relay';
 import { Container } from '../node/container';
 import { ContainerRecords } from '../node/container-records';
@@ -23,6 +23,7 @@ export class SuperviseContainers implements OnModuleInit, OnApplicationShutdown 
     private readonly reports: ReportContainer,
     private readonly removal: RemoveContainer,
     private readonly bus: Bus,
+    private readonly settings: Settings,
     private readonly background: Background,
   ) {}
 
@@ -30,24 +31,30 @@ export class SuperviseContainers implements OnModuleInit, OnApplicationShutdown 
   async onModuleInit(): Promise<void> {
     const { runtime } = this.node;
     await forEachInParallel(await this.records.load(), PARALLEL_CONTAINERS, async (record) => {
-      const container = new Container(record, this.relay);
-      container.ready = true;
+      const container = new Container(record.container_id, record, this.relay, record.created_at);
+      container.giveTo(record);
+      container.advance('serving');
       this.inventory.add(container);
       this.watch(container);
       await container.listen(runtime);
     });
-    // These never became ready. If a session still wants one, it asks again, and gets a clean start.
+    // Pool members, claimed or not, and containers that never became ready. So a member can never return to its
+    // pool, and a session that still wants its container asks again and gets a clean one.
     const halfMade = (await runtime.list()).filter((id) => !this.inventory.find(id));
     await forEachInParallel(halfMade, PARALLEL_CONTAINERS, (id) => runtime.destroy(id));
     this.background.repeat('check on silent containers', 1000, () =>
       this.forEach((each) => this.checkAlive(each)),
     );
-    this.background.repeat('remove orphans', 60_000, () => this.forEach((each) => this.removeIfOrphan(each)));
+    this.background.repeat('remove orphans', 3000 * this.settings.env.PADDOCK_CHECK_SECONDS, () =>
+      this.forEach((each) => this.removeIfOrphan(each)),
+    );
   }
 
-  /** The containers live on. */
+  /** Sessions' containers live on. */
   async onApplicationShutdown(): Promise<void> {
-    await Promise.all(this.inventory.all().map((container) => container.hangUp()));
+    await forEachInParallel(this.inventory.all(), PARALLEL_CONTAINERS, (container) =>
+      container.owner ? container.hangUp() : this.removal.remove(container.id, { save: false }),
+    );
   }
 
   watch(container: Container): void {
@@ -56,17 +63,32 @@ export class SuperviseContainers implements OnModuleInit, OnApplicationShutdown 
     });
   }
 
+  async giveUp({ id, owner, phase }: Container, exitCode: number, reason: string): Promise<void> {
+    if (phase === 'leaving') return;
+    log.warn(
+      { session_id: owner?.session_id, container_id: id, health: 'unhealthy', reason },
+      'A container was lost',
+    );
+    if (owner) this.reports.exited(owner, exitCode, reason, { retryable: true });
+    await this.removal.remove(id, { save: false });
+  }
+
   private forEach(work: (container: Container) => Promise<void>): Promise<void> {
     return forEachInParallel(
-      this.inventory.all().filter(({ ready }) => ready),
+      this.inventory.all().filter(({ phase }) => phase !== 'starting'),
       PARALLEL_CONTAINERS,
       work,
     );
   }
 
   private async checkAlive(container: Container): Promise<void> {
+    // A removal that failed, with the runtime down say, is tried until it works.
+    if (container.phase === 'leaving')
+      return void this.background.runOnce(`remove container ${container.id}`, () =>
+        this.removal.remove(container.id, { save: false }),
+      );
     const silent = (): boolean =>
-      container.connection.lostSince !== undefined && !container.leaving.signal.aborted;
+      container.connection.lostSince !== undefined && ['waiting', 'serving'].includes(container.phase);
     if (!silent()) return;
     const state = await this.node.runtime.inspect(container.id);
     if (!silent()) return;
@@ -74,17 +96,13 @@ export class SuperviseContainers implements OnModuleInit, OnApplicationShutdown 
     let reason = 'The executor is no longer running.';
     if (state?.running) reason = 'The executor stopped answering.';
     else if (state?.outOfMemory) reason = 'The container ran out of memory.';
-    log.warn(
-      { session_id: container.request.session_id, container_id: container.id, reason },
-      'A container was lost',
-    );
-    this.reports.exited(container.request, state?.exitCode ?? -1, reason);
-    await this.removal.remove(container.id, { save: false });
+    await this.giveUp(container, state?.exitCode ?? -1, reason);
   }
 
-  private async removeIfOrphan({ id, request }: Container): Promise<void> {
+  private async removeIfOrphan({ id, owner }: Container): Promise<void> {
+    if (!owner) return;
     const session = await this.bus
-      .request(Sessions.state, { id: request.session_id })
+      .request(Sessions.state, { id: owner.session_id })
       .catch((error: unknown) => {
         if (!isErrorOfKind(error, 'session_not_found')) throw error;
       });

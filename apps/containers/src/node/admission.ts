@@ -1,16 +1,21 @@
 import { freemem } from 'node:os';
 import { Injectable } from '@nestjs/common';
-import { MIB, PaddockError, randomName, type ContainerRequest, type Placement } from '@paddock/contracts';
+import { MIB, PaddockError, parseSize, randomName, type Needs, type Placement } from '@paddock/contracts';
 import { Settings } from '@paddock/service';
+import type { Container } from './container';
 import { Inventory } from './inventory';
 import { LocalNode } from './local-node';
 
-const RESERVATION_MS = 15_000;
+export const RESERVATION_MS = 15_000;
 /** Limits are ceilings, and are overcommitted. This is about what a sandbox needs in order to start. */
 const STARTING_BYTES = 32 * MIB;
 const HOST_RESERVE_BYTES = 128 * MIB;
 
-/** Decides in one step, with nothing awaited, so that two requests never get the last place. */
+export function newContainerId(): string {
+  return `c-${randomName(20)}`;
+}
+
+/** Decides in one step, with nothing awaited, so that two requests never get the last place or the same member. */
 @Injectable()
 export class Admission {
   private readonly reservations = new Map<string, number>();
@@ -21,32 +26,61 @@ export class Admission {
     private readonly settings: Settings,
   ) {}
 
-  reserve({ network_enabled }: Pick<ContainerRequest, 'network_enabled'>): Placement {
-    if (network_enabled && !this.node.capabilities.network) {
+  reserve(needs: Needs): Placement & { warm: boolean } {
+    const { name, runtime, capabilities, draining } = this.node;
+    if (needs.network_enabled && !capabilities.network) {
       throw new PaddockError(
         'invalid',
-        `The template has security_context.network_enabled, but the ${this.node.runtime.type} runtime cannot give a session a network.`,
+        `The template has security_context.network_enabled, but the ${runtime.type} runtime cannot give a session a network.`,
         'Use a template without a network, and upload what the code needs.',
       );
     }
+    const limit = this.settings.env.PADDOCK_MAX_SESSIONS;
+    if (draining) throw new PaddockError('at_capacity', `Node ${name} is being drained.`);
+    if (this.sessions() >= limit)
+      throw new PaddockError('at_capacity', `Node ${name} has reached its limit of ${limit} sessions.`);
+    const member = this.inventory.spares().find((spare) => suits(spare, needs));
+    if (!member && !this.hasMemoryForAnother()) {
+      throw new PaddockError('at_capacity', `Node ${name} has too little free memory for another session.`);
+    }
+    const id = member?.id ?? newContainerId();
+    if (member) member.claimedAt = Date.now();
+    else this.reservations.set(id, Date.now() + RESERVATION_MS);
+    this.inventory.emit('changed');
+    return { runtime_node: name, runtime_type: runtime.type, container_id: id, warm: member !== undefined };
+  }
+
+  /** Those that have a container here, and those that have been promised one. */
+  sessions(): number {
+    return (
+      this.openReservations() +
+      this.inventory.all().filter(({ owner, claimedAt }) => owner ?? claimedAt).length
+    );
+  }
+
+  hasMemoryForAnother(): boolean {
+    const starting =
+      this.openReservations() + this.inventory.all().filter(({ phase }) => phase === 'starting').length;
+    return freemem() >= HOST_RESERVE_BYTES + (starting + 1) * STARTING_BYTES;
+  }
+
+  private openReservations(): number {
     const now = Date.now();
     for (const [id, until] of this.reservations) {
       if (until < now || this.inventory.find(id) || this.inventory.isBarred(id)) this.reservations.delete(id);
     }
-    this.assertRoom();
-    const id = `c-${randomName(20)}`;
-    this.reservations.set(id, now + RESERVATION_MS);
-    return { runtime_node: this.node.name, runtime_type: this.node.runtime.type, container_id: id };
+    return this.reservations.size;
   }
+}
 
-  private assertRoom(): void {
-    const limit = this.settings.env.PADDOCK_MAX_SESSIONS;
-    if (this.inventory.size + this.reservations.size >= limit) {
-      throw new PaddockError('at_capacity', `The node has reached its limit of ${limit} sessions.`);
-    }
-    const starting = this.reservations.size + this.inventory.all().filter(({ ready }) => !ready).length;
-    if (freemem() < HOST_RESERVE_BYTES + (starting + 1) * STARTING_BYTES) {
-      throw new PaddockError('at_capacity', 'The node has too little free memory for another session.');
-    }
-  }
+/** Every limit but the disk's size can be changed on a running container. */
+function suits({ phase, connection, blueprint }: Container, needs: Needs): boolean {
+  return (
+    phase === 'waiting' &&
+    connection.lostSince === undefined &&
+    !needs.network_enabled &&
+    blueprint.template_id === needs.template_id &&
+    blueprint.image === needs.image &&
+    parseSize(blueprint.resources.disk) === parseSize(needs.resources.disk)
+  );
 }

@@ -2,16 +2,20 @@ import { mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promise
 import { join } from 'node:path';
 import type { StartContainer } from '@paddock/contracts';
 
+export interface ContainerRecord extends StartContainer {
+  created_at: number;
+}
+
 /**
- * One file for each container that became ready, from which the next process adopts it. They are not flushed to
+ * One file for each container that serves a session, from which the next process adopts it. They are not flushed to
  * disk: whatever loses one ends its container too.
  */
 export class ContainerRecords {
   constructor(private readonly directory: string) {}
 
-  async load(): Promise<StartContainer[]> {
+  async load(): Promise<ContainerRecord[]> {
     await mkdir(this.directory, { recursive: true, mode: 0o700 });
-    const records: StartContainer[] = [];
+    const records: ContainerRecord[] = [];
     for (const name of await readdir(this.directory)) {
       const path = join(this.directory, name);
       const record = name.endsWith('.json') ? parse(await readFile(path, 'utf8')) : undefined;
@@ -21,7 +25,7 @@ export class ContainerRecords {
     return records;
   }
 
-  async save(record: StartContainer): Promise<void> {
+  async save(record: ContainerRecord): Promise<void> {
     const path = this.pathOf(record.container_id);
     await writeFile(`${path}.partial`, JSON.stringify(record), { mode: 0o600 });
     await rename(`${path}.partial`, path);
@@ -36,9 +40,9 @@ export class ContainerRecords {
   }
 }
 
-function parse(text: string): StartContainer | undefined {
+function parse(text: string): ContainerRecord | undefined {
   try {
-    return JSON.parse(text) as StartContainer;
+    return JSON.parse(text) as ContainerRecord;
   } catch {
     return undefined;
   }

@@ -1,3 +1,4 @@
+import { EventEmitter } from 'node:events';
 import { Injectable } from '@nestjs/common';
 import { PaddockError } from '@paddock/contracts';
 import type { Container } from './container';
@@ -6,16 +7,17 @@ const REMEMBERED_REMOVALS = 10_000;
 
 /** The containers that this node has. */
 @Injectable()
-export class Inventory {
+export class Inventory extends EventEmitter<{ changed: [] }> {
   private readonly containers = new Map<string, Container>();
   private readonly removed = new Set<string>();
 
-  get size(): number {
-    return this.containers.size;
-  }
-
   all(): Container[] {
     return [...this.containers.values()];
+  }
+
+  /** The members of warm pools that nobody has claimed, those still starting included. */
+  spares(): Container[] {
+    return this.all().filter(({ spare }) => spare);
   }
 
   find(id: string): Container | undefined {
@@ -25,15 +27,13 @@ export class Inventory {
   ready(id: string): Container {
     const container = this.containers.get(id);
     if (!container) throw new PaddockError('container_not_found', `Container ${id} is gone.`);
-    if (container.ready && !container.leaving.signal.aborted) return container;
-    throw new PaddockError(
-      'unavailable',
-      `Container ${id} is ${container.ready ? 'being removed' : 'still starting'}.`,
-    );
+    if (container.phase === 'serving') return container;
+    throw new PaddockError('unavailable', `Container ${id} is ${container.phase}.`);
   }
 
   add(container: Container): void {
     this.containers.set(container.id, container);
+    this.emit('changed');
   }
 
   /** A `start` that was delayed past the removal must not bring the container back. */
@@ -49,5 +49,6 @@ export class Inventory {
 
   delete(id: string): void {
     this.containers.delete(id);
+    this.emit('changed');
   }
 }

@@ -6,6 +6,9 @@ import type { Capabilities, Runtime } from '@paddock/runtime';
 
 /** The node that this process serves. */
 export class LocalNode {
+  /** A node that is being drained takes no new session and keeps no warm pool. */
+  draining = false;
+
   constructor(
     readonly name: string,
     readonly runtime: Runtime,

@@ -27,6 +27,7 @@ export class CheckAttempt {
       container_id,
       exit_code: -1,
       exit_reason: reason,
+      retryable: true,
     });
   }
 

@@ -66,8 +66,10 @@ export class ExecutionStore {
         { select: ['completed_at'], order: { sequence: 'DESC' } },
       ),
     );
+    const busy = newest?.completed_at === null;
     return {
-      busy: newest?.completed_at === null,
+      busy,
+      running_timeout_seconds: (busy && (await this.running(sessionId))?.timeout_seconds) || 0,
       last_finished_at: newest?.completed_at ? new Date(newest.completed_at).toISOString() : null,
     };
   }

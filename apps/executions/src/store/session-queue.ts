@@ -4,7 +4,7 @@ import {
   type ExecutionOutcome,
   type SessionState,
 } from '@paddock/contracts';
-import { log, withRequestId, type Bus, type Outbox } from '@paddock/messaging';
+import { withRequestId, type Bus, type Outbox } from '@paddock/messaging';
 import type { Transaction, Where } from '@paddock/persistence';
 import { assertMayMove, onFinishing, onRetrying, onStarting, type FinalStatus } from '../queue/transitions';
 import { toEventData, toResult } from './execution-views';
@@ -16,6 +16,7 @@ import {
   type ExecutionHead,
   type ExecutionRow,
 } from './execution.table';
+import { observe, observeReuse, type ExecutionEvent } from './observe-executions';
 
 /** One session's executions, inside a transaction that has them to itself. Every change of status is here. */
 export class SessionQueue {
@@ -44,8 +45,14 @@ export class SessionQueue {
   }
 
   async add(row: ExecutionRow): Promise<void> {
+    const earlier = await this.transaction.findOne(
+      executions,
+      { session_id: this.sessionId },
+      { select: ['sequence'] },
+    );
+    this.transaction.afterCommit(() => observeReuse(earlier !== undefined));
     await this.transaction.insert(executions, row);
-    await this.outbox.add(this.transaction, 'execution.submitted', toEventData(row));
+    await this.announce('execution.submitted', row);
   }
 
   start(head: ExecutionHead, session: SessionState): Promise<ExecutionHead> {
@@ -69,9 +76,6 @@ export class SessionQueue {
     );
     this.transaction.afterCommit(() => {
       this.bus.signal(ExecutionFinished, toResult({ ...finished, outcome, artifacts }));
-      withRequestId(head.request_id, () =>
-        log.info(toEventData(finished, outcome.exit_code), 'Execution finished'),
-      );
     });
   }
 
@@ -87,15 +91,25 @@ export class SessionQueue {
   private async move(
     head: ExecutionHead,
     changes: Partial<ExecutionRow> & Pick<ExecutionRow, 'status'>,
-    event: 'execution.started' | 'execution.retried' | 'execution.finished',
+    event: ExecutionEvent,
   ): Promise<ExecutionHead> {
     assertMayMove(head.status, changes.status);
     const moved = { ...head, ...changes };
     await this.transaction.update(executions, { id: head.id }, { ...changes, result_key: head.result_key });
-    // Whatever caused this step, the event belongs to the request that submitted the execution.
-    await withRequestId(head.request_id, () =>
-      this.outbox.add(this.transaction, event, toEventData(moved, changes.outcome?.exit_code)),
-    );
+    await this.announce(event, moved, changes.outcome?.exit_code);
     return moved;
+  }
+
+  /** Whatever caused this step, it belongs to the request that submitted the execution. */
+  private async announce(
+    event: ExecutionEvent,
+    head: ExecutionHead,
+    exitCode?: number | null,
+  ): Promise<void> {
+    const data = toEventData(head, exitCode);
+    await withRequestId(head.request_id, () => this.outbox.add(this.transaction, event, data));
+    this.transaction.afterCommit(() =>
+      setImmediate(() => withRequestId(head.request_id, () => observe(event, head, data))),
+    );
   }
 }

@@ -28,8 +28,8 @@ export class SaveChanges {
     private readonly bus: Bus,
   ) {}
 
-  async saveChanges(sessionId: string, archive: Readable): Promise<SaveReport> {
-    const batch = new ChangeBatch(await this.openWorkspace(sessionId), this.writer);
+  async saveChanges(sessionId: string, containerId: string, archive: Readable): Promise<SaveReport> {
+    const batch = new ChangeBatch(await this.openWorkspace(sessionId, containerId), this.writer);
     const entries = extract();
     finished(archive, (error) => error && entries.destroy(error));
     archive.pipe(entries);
@@ -47,16 +47,19 @@ export class SaveChanges {
     }
   }
 
-  async saveDeletions(sessionId: string, body: Readable): Promise<void> {
+  async saveDeletions(sessionId: string, containerId: string, body: Readable): Promise<void> {
     const paths = parsePaths(await readBody(body, DELETIONS_BYTES));
-    await this.openWorkspace(sessionId);
+    await this.openWorkspace(sessionId, containerId);
     await this.writer.remove(sessionId, paths);
   }
 
   /** A session that has ended still saves, until its container is gone. */
-  private async openWorkspace(sessionId: string): Promise<SessionState> {
+  private async openWorkspace(sessionId: string, containerId: string): Promise<SessionState> {
     const session = await this.bus.request(Sessions.state, { id: sessionId });
     if (session.released) throw sessionHasEnded(session);
+    // A container that was written off may come back with its node, holding files older than its successor's.
+    if (session.container_id !== containerId)
+      throw new PaddockError('conflict', 'The container has been replaced.');
     await this.writer.open(sessionId);
     return session;
   }

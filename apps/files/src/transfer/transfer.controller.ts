@@ -28,14 +28,22 @@ export class TransferController {
 
   @Post(TRANSFER_ROUTES.changes(':id'))
   @HttpCode(200)
-  saveChanges(@Param('id') id: string, @Req() archive: Request): Promise<SaveReport> {
-    return this.saving.saveChanges(id, archive);
+  saveChanges(
+    @Param('id') id: string,
+    @Query('container') container: string,
+    @Req() archive: Request,
+  ): Promise<SaveReport> {
+    return this.saving.saveChanges(id, container, archive);
   }
 
   @Post(TRANSFER_ROUTES.deletions(':id'))
   @HttpCode(204)
-  saveDeletions(@Param('id') id: string, @Req() body: Request): Promise<void> {
-    return this.saving.saveDeletions(id, body);
+  saveDeletions(
+    @Param('id') id: string,
+    @Query('container') container: string,
+    @Req() body: Request,
+  ): Promise<void> {
+    return this.saving.saveDeletions(id, container, body);
   }
 
   @Get(TRANSFER_ROUTES.archive(':id'))

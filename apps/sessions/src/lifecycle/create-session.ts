@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import {
   assertSameRequest,
-  Containers,
   newSessionId,
   overrideResources,
   PaddockError,
@@ -14,6 +13,7 @@ import { isDuplicateKey } from '@paddock/persistence';
 import { Settings } from '@paddock/service';
 import { workspaceLocation } from '@paddock/storage';
 import { firstDeadlines } from '../expiry/deadline';
+import { PlaceSession } from '../nodes/place-session';
 import { SessionStore } from '../store/session.store';
 import type { SessionRow } from '../store/session.table';
 import { StartSession } from './start-session';
@@ -26,6 +26,7 @@ export class CreateSession {
   constructor(
     private readonly store: SessionStore,
     private readonly starting: StartSession,
+    private readonly placing: PlaceSession,
     private readonly bus: Bus,
     private readonly settings: Settings,
   ) {}
@@ -85,7 +86,12 @@ export class CreateSession {
   ): Promise<SessionRow> {
     const resources = overrideResources(template.default_resources, request.resources);
     const { network_enabled } = template.security_context;
-    const placement = await this.bus.request(Containers.reserve, { network_enabled });
+    const placement = await this.placing.place({
+      template_id: template.id,
+      image: template.image,
+      network_enabled,
+      resources,
+    });
     const id = newSessionId();
     const now = Date.now();
     const timeout = request.timeout ?? null;
@@ -99,6 +105,7 @@ export class CreateSession {
       ...placement,
       pod_name: null,
       restarts: 0,
+      failed_starts: 0,
       workspace_path: workspaceLocation(this.settings, id),
       image: template.image,
       resources,

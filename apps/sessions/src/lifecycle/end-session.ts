@@ -1,9 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
-import { Containers } from '@paddock/contracts';
-import { Bus } from '@paddock/messaging';
 import type { Where } from '@paddock/persistence';
 import { Background } from '@paddock/service';
+import { RemoveContainer } from '../nodes/remove-container';
 import { SessionStore } from '../store/session.store';
 import type { SessionRow } from '../store/session.table';
 import type { EndedStatus } from './transitions';
@@ -14,7 +13,7 @@ const RELEASE_WAIT_MS = 10_000;
 export class EndSession {
   constructor(
     private readonly store: SessionStore,
-    private readonly bus: Bus,
+    private readonly removal: RemoveContainer,
     private readonly background: Background,
   ) {}
 
@@ -32,9 +31,10 @@ export class EndSession {
   }
 
   /** Removes an ended session's container. Until that has worked, the reconciler keeps coming back. */
-  release({ id, container_id, runtime_node }: SessionRow): Promise<void> {
+  release(session: SessionRow): Promise<void> {
+    const { id } = session;
     return this.background.runOnce(`release session ${id}`, async () => {
-      await this.bus.request(Containers.remove, { container_id, save: true }, { node: runtime_node });
+      await this.removal.remove(session, { save: true });
       await this.store.reschedule({ id }, { check_at: null });
     });
   }

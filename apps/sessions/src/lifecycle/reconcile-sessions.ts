@@ -2,6 +2,7 @@ import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { Containers, hasEnded } from '@paddock/contracts';
 import { Bus } from '@paddock/messaging';
 import { Background, forEachInParallel } from '@paddock/service';
+import { RemoveContainer } from '../nodes/remove-container';
 import { SessionStore } from '../store/session.store';
 import type { SessionRow } from '../store/session.table';
 import { EndSession } from './end-session';
@@ -17,6 +18,7 @@ export class ReconcileSessions implements OnApplicationBootstrap {
     private readonly starting: StartSession,
     private readonly ending: EndSession,
     private readonly exits: SettleContainerExit,
+    private readonly removal: RemoveContainer,
     private readonly bus: Bus,
     private readonly background: Background,
   ) {}
@@ -33,13 +35,17 @@ export class ReconcileSessions implements OnApplicationBootstrap {
     // First, so that sessions on a node that doesn't answer cannot keep the others from their turn.
     await this.store.reschedule({ id, status, check_at }, { check_at: nextCheck(status, Date.now()) });
     if (hasEnded(session)) return void this.ending.release(session);
+    const lost = (reason: string): Promise<void> =>
+      this.exits.settle({
+        session_id: id,
+        container_id,
+        exit_code: -1,
+        exit_reason: reason,
+        retryable: true,
+      });
+    if (await this.removal.isWrittenOff(session)) return lost(`Its node ${session.runtime_node} was lost.`);
     if (status === 'creating') return this.starting.start(session);
     if (await this.bus.request(Containers.has, { container_id }, { node: session.runtime_node })) return;
-    await this.exits.settle({
-      session_id: id,
-      container_id,
-      exit_code: -1,
-      exit_reason: 'Its node no longer has it.',
-    });
+    await lost('Its node no longer has it.');
   }
 }

@@ -1,18 +1,24 @@
 import { Injectable } from '@nestjs/common';
-import { Containers, Executions, hasEnded, isErrorOfKind, type ContainerExit } from '@paddock/contracts';
+import { Executions, hasEnded, isErrorOfKind, type ContainerExit } from '@paddock/contracts';
 import { Bus } from '@paddock/messaging';
+import { PlaceSession } from '../nodes/place-session';
+import { RemoveContainer } from '../nodes/remove-container';
 import { SessionStore } from '../store/session.store';
 import type { SessionRow } from '../store/session.table';
 import { EndSession } from './end-session';
 import { StartSession } from './start-session';
 
-/** A session whose container is lost gets a new one if it has work to finish. Otherwise it ends. */
+const START_RETRIES = 3;
+
+/** A session whose container is lost gets a new one if it is still starting or has work to finish. Otherwise it ends. */
 @Injectable()
 export class SettleContainerExit {
   constructor(
     private readonly store: SessionStore,
     private readonly starting: StartSession,
     private readonly ending: EndSession,
+    private readonly removal: RemoveContainer,
+    private readonly placing: PlaceSession,
     private readonly bus: Bus,
   ) {}
 
@@ -20,29 +26,35 @@ export class SettleContainerExit {
     const session = await this.store.get(exit.session_id);
     const { id, container_id } = session;
     if (hasEnded(session) || (exit.container_id ?? container_id) !== container_id) return;
-    if (session.status === 'creating') {
-      return this.ending.end(id, 'failed', `Its container did not start: ${exit.exit_reason}`, {
-        container_id,
-      });
+    const starting = session.status === 'creating';
+    const reason = starting
+      ? `Its container did not start: ${exit.exit_reason}`
+      : `Its container exited with code ${exit.exit_code}: ${exit.exit_reason}`;
+    const end = (status: 'completed' | 'failed', why = reason): Promise<void> =>
+      this.ending.end(id, status, why, { container_id });
+    if (starting) {
+      if (!exit.retryable || session.failed_starts >= START_RETRIES) return end('failed');
+    } else if (!(await this.bus.request(Executions.activity, { session_id: id })).busy) {
+      return end(exit.exit_code === 0 ? 'completed' : 'failed');
     }
-    const reason = `Its container exited with code ${exit.exit_code}: ${exit.exit_reason}`;
-    const { busy } = await this.bus.request(Executions.activity, { session_id: id });
-    if (!busy)
-      return this.ending.end(id, exit.exit_code === 0 ? 'completed' : 'failed', reason, { container_id });
     await this.replaceContainer(session, reason).catch((error: unknown) => {
       if (!isErrorOfKind(error, 'at_capacity')) throw error;
-      return this.ending.end(id, 'failed', `${reason} No node had room for another.`, { container_id });
+      return end('failed', `${reason} No node had room for another.`);
     });
   }
 
   private async replaceContainer(session: SessionRow, reason: string): Promise<void> {
-    const { id, container_id, network_enabled } = session;
-    // The report may be wrong or early. Only the node can say that no process of the old container is left.
-    await this.bus.request(Containers.remove, { container_id, save: false }, { node: session.runtime_node });
-    const placement = await this.bus.request(Containers.reserve, { network_enabled });
+    const { id, container_id, template_id, image, network_enabled, resources } = session;
+    // The report may be wrong or early, so the old container is made to go before a new one comes.
+    await this.removal.remove(session, { save: false });
+    const placement = await this.placing.place({ template_id, image, network_enabled, resources });
+    const counts = {
+      restarts: session.restarts + 1,
+      failed_starts: session.status === 'creating' ? session.failed_starts + 1 : 0,
+    };
     const restarted = await this.store.move(
       id,
-      { status: 'creating', status_reason: reason, ...placement, restarts: session.restarts + 1 },
+      { status: 'creating', status_reason: reason, ...placement, ...counts },
       { container_id },
     );
     if (restarted) this.starting.startInBackground(restarted);

@@ -23,6 +23,7 @@ export class StartSession {
       Containers.start,
       {
         session_id: session.id,
+        template_id: session.template_id,
         container_id: session.container_id,
         image: session.image,
         resources: session.resources,

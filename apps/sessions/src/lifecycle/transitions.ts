@@ -2,8 +2,8 @@ import { hasEnded, SESSION_STATUSES, type SessionStatus } from '@paddock/contrac
 import type { SessionRow } from '../store/session.table';
 
 const NEXT: Record<SessionStatus, readonly SessionStatus[]> = {
-  creating: ['running', 'failed', 'timeout', 'terminated'],
-  // Back to `creating` while a lost container is replaced.
+  // To `creating` whenever a lost container is replaced.
+  creating: ['creating', 'running', 'failed', 'timeout', 'terminated'],
   running: ['creating', 'completed', 'failed', 'timeout', 'terminated'],
   completed: [],
   failed: [],
@@ -18,7 +18,7 @@ export type Move =
   | { status: 'running'; pod_name: string | null }
   | ({ status: 'creating'; status_reason: string } & Pick<
       SessionRow,
-      'runtime_type' | 'runtime_node' | 'container_id' | 'restarts'
+      'runtime_type' | 'runtime_node' | 'container_id' | 'restarts' | 'failed_starts'
     >)
   | { status: EndedStatus; status_reason: string };
 

@@ -1,5 +1,7 @@
 import { outboxTable } from '@paddock/messaging';
 import type { Schema } from '@paddock/persistence';
+import { nodes } from '../nodes/node.table';
+import { CreateNodes1797552000001 } from './migrations/create-nodes';
 import { CreateSessions1797552000000 } from './migrations/create-sessions';
 import { sessions } from './session.table';
 
@@ -7,6 +9,6 @@ export const outbox = outboxTable('sessions');
 
 export const schema: Schema = {
   service: 'sessions',
-  tables: [sessions, outbox],
-  migrations: [CreateSessions1797552000000],
+  tables: [sessions, nodes, outbox],
+  migrations: [CreateSessions1797552000000, CreateNodes1797552000001],
 };

@@ -5,9 +5,10 @@ import {
   type ListSessionsRequest,
   type Page,
 } from '@paddock/contracts';
-import { log, Outbox } from '@paddock/messaging';
+import { Outbox } from '@paddock/messaging';
 import { Database, type Where } from '@paddock/persistence';
 import { changesOnEntering, eventOnEntering, statusesBefore, type Move } from '../lifecycle/transitions';
+import { observeCreation, observeMove } from './observe-sessions';
 import { toEventData } from './session-views';
 import { sessions, type SessionRow } from './session.table';
 
@@ -58,7 +59,7 @@ export class SessionStore {
       await transaction.insert(sessions, row);
       await this.outbox.add(transaction, 'session.created', toEventData(row));
     });
-    log.info(toEventData(row), 'Session created');
+    observeCreation(row);
   }
 
   /**
@@ -74,7 +75,7 @@ export class SessionStore {
       if (row) await this.outbox.add(transaction, eventOnEntering(move.status), toEventData(row));
       return row;
     });
-    if (moved) log.info(toEventData(moved), 'Session changed its status');
+    if (moved) observeMove(moved);
     return moved;
   }
 

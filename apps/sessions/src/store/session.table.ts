@@ -14,6 +14,8 @@ export interface SessionRow {
   pod_name: string | null;
   /** How many containers came before the present one. */
   restarts: number;
+  /** How many of those, in a row, never became ready. */
+  failed_starts: number;
   workspace_path: string;
   image: string;
   resources: Resources;
@@ -50,6 +52,7 @@ export const sessions: Table<SessionRow> = {
     container_id: 'name',
     pod_name: 'name?',
     restarts: 'integer',
+    failed_starts: 'integer',
     workspace_path: 'text',
     image: 'text',
     resources: 'json',

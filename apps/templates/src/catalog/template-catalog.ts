@@ -1,5 +1,12 @@
 import { Injectable } from '@nestjs/common';
-import { PaddockError, parseSize, randomName, Sessions, templateNotFound } from '@paddock/contracts';
+import {
+  PaddockError,
+  parseSize,
+  randomName,
+  Sessions,
+  TemplateChanged,
+  templateNotFound,
+} from '@paddock/contracts';
 import type {
   CreateTemplateRequest,
   Page,
@@ -8,7 +15,7 @@ import type {
   UpdateTemplateRequest,
 } from '@paddock/contracts';
 import { Bus, Outbox } from '@paddock/messaging';
-import { Database, isDuplicateKey } from '@paddock/persistence';
+import { Database, isDuplicateKey, type Transaction } from '@paddock/persistence';
 import { Settings } from '@paddock/service';
 import { templates, toTemplate } from '../store/template.table';
 import { applyChanges, blankTemplate } from './apply-changes';
@@ -28,7 +35,7 @@ export class TemplateCatalog {
     try {
       await this.database.transaction(async (transaction) => {
         await transaction.insert(templates, row);
-        await this.outbox.add(transaction, 'template.created', { template_id: row.id });
+        await this.announce(transaction, 'template.created', row.id);
       });
     } catch (error) {
       if (!isDuplicateKey(error)) throw error;
@@ -66,7 +73,7 @@ export class TemplateCatalog {
         updated_at: Math.max(Date.now(), present.updated_at + 1),
       };
       await transaction.update(templates, { id }, row);
-      await this.outbox.add(transaction, 'template.updated', { template_id: id });
+      await this.announce(transaction, 'template.updated', id);
       return toTemplate(row);
     });
   }
@@ -84,8 +91,17 @@ export class TemplateCatalog {
     }
     await this.database.transaction(async (transaction) => {
       if ((await transaction.delete(templates, { id })) === 0) throw templateNotFound(id);
-      await this.outbox.add(transaction, 'template.deleted', { template_id: id });
+      await this.announce(transaction, 'template.deleted', id);
     });
+  }
+
+  private async announce(
+    transaction: Transaction,
+    type: 'template.created' | 'template.updated' | 'template.deleted',
+    id: string,
+  ): Promise<void> {
+    await this.outbox.add(transaction, type, { template_id: id });
+    transaction.afterCommit(() => this.bus.signal(TemplateChanged, { id }));
   }
 
   private checkDisk({ default_resources: resources }: UpdateTemplateRequest): void {

@@ -15,9 +15,9 @@ export const TRANSFER_ROUTES = {
   upload: (sessionId: string): string => `/workspaces/${sessionId}/upload`,
   /** On `files`. GET a tar stream of the folder at `?path=`. */
   archive: (sessionId: string): string => `/workspaces/${sessionId}/archive`,
-  /** On `files`. POST what an executor sends to `CALLBACK_ROUTES.changes`. */
+  /** On `files`. POST what an executor sends to `CALLBACK_ROUTES.changes`, with `?container=`. */
   changes: (sessionId: string): string => `/workspaces/${sessionId}/changes`,
-  /** On `files`. POST what an executor sends to `CALLBACK_ROUTES.deletions`. */
+  /** On `files`. POST what an executor sends to `CALLBACK_ROUTES.deletions`, with `?container=`. */
   deletions: (sessionId: string): string => `/workspaces/${sessionId}/deletions`,
   /** On a node. PUT what its executor takes at `EXECUTOR_ROUTES.file`. */
   delivery: (containerId: string): string => `/containers/${containerId}/file`,

@@ -54,6 +54,7 @@ export type SessionState = Pick<
 /** All that a node needs in order to run a session's container. */
 export interface ContainerRequest {
   session_id: string;
+  template_id: string;
   image: string;
   resources: Resources;
   env_vars: Record<string, string>;

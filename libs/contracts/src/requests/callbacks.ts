@@ -161,6 +161,10 @@ export class ContainerExitedCallback {
   @IsText(2000)
   exit_reason!: string;
 
+  /** Whether another container might start where this one did not. */
+  @IsBoolean()
+  retryable: boolean = false;
+
   @IsOptional()
   @IsISO8601()
   exited_at?: string | null;

@@ -1,4 +1,5 @@
 import type { Delivery, Job } from '../executor/protocol';
+import type { ContainerDetails, NodeReport } from '../records/node';
 import type { ContainerRequest } from '../records/session';
 import { subject } from './subject';
 
@@ -7,6 +8,9 @@ export interface Placement {
   runtime_type: string;
   container_id: string;
 }
+
+/** What decides where a session can run, and which member of a warm pool would do for it. */
+export type Needs = Pick<ContainerRequest, 'template_id' | 'image' | 'network_enabled' | 'resources'>;
 
 export interface StartContainer extends ContainerRequest {
   container_id: string;
@@ -17,8 +21,16 @@ export interface StartContainer extends ContainerRequest {
 const onNode = { perNode: true };
 
 export const Containers = {
-  /** Holds a place on a node for a short while. Nothing runs until `start`. */
-  reserve: subject<Pick<ContainerRequest, 'network_enabled'>, Placement>('containers', 'reserve'),
+  /** Holds a warm member, or else a place for a new container, for a short while. Nothing is given to it until `start`. */
+  reserve: subject<Needs, Placement & { warm: boolean }>('containers', 'reserve', {
+    ...onNode,
+    timeoutMs: 2000,
+  }),
+  /** The health check of a node. It also tells the node whether it is being drained. */
+  check: subject<{ draining: boolean }, NodeReport>('containers', 'check', { ...onNode, timeoutMs: 3000 }),
+  list: subject<null, ContainerDetails[]>('containers', 'list', onNode),
+  get: subject<{ container_id: string }, ContainerDetails>('containers', 'get', onNode),
+  logs: subject<{ container_id: string; tail: number; since?: number }, string>('containers', 'logs', onNode),
   /** Answers at once, and is safe to repeat. The node reports back through the session callbacks. */
   start: subject<StartContainer>('containers', 'start', onNode),
   /** Answers once no process of the container is left. With `save`, its workspace is saved first. */

@@ -51,6 +51,8 @@ export interface StatusSubmission extends AttemptReference {
 export interface SessionActivity {
   busy: boolean;
   last_finished_at: string | null;
+  /** The timeout of the execution that is running, or 0. */
+  running_timeout_seconds: number;
 }
 
 export const Executions = {

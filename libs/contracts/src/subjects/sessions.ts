@@ -21,6 +21,8 @@ export interface ContainerExit {
   container_id: string | null;
   exit_code: number;
   exit_reason: string;
+  /** Whether another container might start where this one did not. */
+  retryable: boolean;
 }
 
 export const Sessions = {

@@ -1,7 +1,7 @@
 import type { Template } from '../records/template';
 import type { Page, PageRequest } from '../requests/page';
 import type { CreateTemplateRequest, UpdateTemplateRequest } from '../requests/templates';
-import { subject } from './subject';
+import { subject, type Signal } from './subject';
 
 export const Templates = {
   create: subject<CreateTemplateRequest, Template>('templates', 'create'),
@@ -10,3 +10,5 @@ export const Templates = {
   update: subject<{ id: string; changes: UpdateTemplateRequest }, Template>('templates', 'update'),
   delete: subject<{ id: string }>('templates', 'delete'),
 };
+
+export const TemplateChanged: Signal<{ id: string }> = { name: 'paddock.signals.template-changed' };

@@ -16,6 +16,7 @@ export class CreateSessions1797552000000 extends ForwardMigration {
         container_id: 'name',
         pod_name: 'name?',
         restarts: 'integer',
+        failed_starts: 'integer',
         workspace_path: 'text',
         image: 'text',
         resources: 'json',

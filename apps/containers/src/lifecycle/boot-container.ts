@@ -1,0 +1,54 @@
+import { availableParallelism } from 'node:os';
+import { Injectable } from '@nestjs/common';
+import { PaddockError } from '@paddock/contracts';
+import { Semaphore } from 'async-mutex';
+import type { Container } from '../node/container';
+import { LocalNode } from '../node/local-node';
+import { PullImage } from '../node/pull-image';
+import { SuperviseContainers } from './supervise-containers';
+
+const CONNECT_MS = 30_000;
+
+/** Takes a container from nothing to an executor that answers. */
+@Injectable()
+export class BootContainer {
+  /** Starting is bound by the CPU. More at once would only make each of them late. */
+  private readonly turns = new Semaphore(2 * availableParallelism());
+
+  constructor(
+    private readonly node: LocalNode,
+    private readonly images: PullImage,
+    private readonly supervisor: SuperviseContainers,
+  ) {}
+
+  async boot(container: Container): Promise<void> {
+    const { runtime } = this.node;
+    const { id, blueprint, leaving } = container;
+    // Before taking a turn, so that a slow pull holds up no other container.
+    await this.images.pull(blueprint.image, leaving);
+    const create = async (): Promise<void> => {
+      leaving.throwIfAborted();
+      await container.listen(runtime);
+      await runtime.create({ id, image: blueprint.image, limits: container.limits });
+      await this.assign(container);
+    };
+    // A session goes ahead of a pool's refill.
+    await this.turns.runExclusive(create, 1, container.owner ? 1 : 0);
+    this.supervisor.watch(container);
+  }
+
+  async assign(container: Container): Promise<void> {
+    const late = new AbortController();
+    const timer = setTimeout(() => late.abort(), CONNECT_MS);
+    try {
+      await container.executor.assign(AbortSignal.any([container.leaving, late.signal]));
+    } catch (cause) {
+      const output = await this.node.runtime.logs(container.id, { tail: 20 }).catch(() => '');
+      throw new PaddockError('unavailable', 'Its executor did not connect.', undefined, {
+        cause: new Error(output, { cause }),
+      });
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+}
