@@ -30,6 +30,8 @@ tags:
     description: The contents of a session's `/workspace`.
   - name: Templates
     description: The image and default limits that a session starts from.
+  - name: Containers
+    description: What runs on the nodes, and the nodes themselves.
   - name: Events
     description: What happens to sessions, executions and templates.
   - name: Server
@@ -503,6 +505,139 @@ paths:
         '500': { $ref: '#/components/responses/InternalError' }
         '503': { $ref: '#/components/responses/Unavailable' }
 
+  /api/v1/containers:
+    get:
+      operationId: listContainers
+      tags: [Containers]
+      summary: List containers, newest first
+      parameters:
+        - name: status
+          in: query
+          schema: { $ref: '#/components/schemas/ContainerStatus' }
+        - name: runtime_type
+          in: query
+          schema: { type: string, enum: [oci, docker, kubernetes] }
+        - $ref: '#/components/parameters/Limit'
+        - $ref: '#/components/parameters/Offset'
+      responses:
+        '200':
+          description: One page of containers, with the usage of their last health check.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/ContainerList' }
+        '400': { $ref: '#/components/responses/Invalid' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '500': { $ref: '#/components/responses/InternalError' }
+        '503': { $ref: '#/components/responses/Unavailable' }
+
+  /api/v1/containers/{container_id}:
+    parameters:
+      - name: container_id
+        in: path
+        required: true
+        schema: { type: string }
+    get:
+      operationId: getContainer
+      tags: [Containers]
+      summary: Get a container
+      responses:
+        '200':
+          description: The container, with its usage at this moment.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/Container' }
+        '400': { $ref: '#/components/responses/Invalid' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '404': { $ref: '#/components/responses/ContainerNotFound' }
+        '500': { $ref: '#/components/responses/InternalError' }
+        '503': { $ref: '#/components/responses/Unavailable' }
+
+  /api/v1/containers/{container_id}/logs:
+    parameters:
+      - name: container_id
+        in: path
+        required: true
+        schema: { type: string }
+    get:
+      operationId: getContainerLogs
+      tags: [Containers]
+      summary: Read a container's log
+      parameters:
+        - name: tail
+          in: query
+          schema: { type: integer, minimum: 1, maximum: 10000, default: 100 }
+        - name: since
+          in: query
+          schema: { type: string, format: date-time }
+      responses:
+        '200':
+          description: The last lines, from at most the last mebibyte.
+          content:
+            text/plain:
+              schema: { type: string }
+        '400': { $ref: '#/components/responses/Invalid' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '404': { $ref: '#/components/responses/ContainerNotFound' }
+        '500': { $ref: '#/components/responses/InternalError' }
+        '503': { $ref: '#/components/responses/Unavailable' }
+
+  /api/v1/nodes:
+    get:
+      operationId: listNodes
+      tags: [Containers]
+      summary: List nodes, newest first
+      parameters:
+        - $ref: '#/components/parameters/Limit'
+        - $ref: '#/components/parameters/Offset'
+      responses:
+        '200':
+          description: One page of nodes.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/NodeList' }
+        '400': { $ref: '#/components/responses/Invalid' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '500': { $ref: '#/components/responses/InternalError' }
+        '503': { $ref: '#/components/responses/Unavailable' }
+
+  /api/v1/nodes/{node_name}/drain:
+    parameters:
+      - name: node_name
+        in: path
+        required: true
+        schema: { type: string }
+    post:
+      operationId: drainNode
+      tags: [Containers]
+      summary: Drain a node
+      description: It takes no new session and drops its warm pools. Its sessions run on until they end.
+      responses:
+        '200':
+          description: The node.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/Node' }
+        '400': { $ref: '#/components/responses/Invalid' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '404': { $ref: '#/components/responses/NodeNotFound' }
+        '500': { $ref: '#/components/responses/InternalError' }
+        '503': { $ref: '#/components/responses/Unavailable' }
+    delete:
+      operationId: endNodeDrain
+      tags: [Containers]
+      summary: Let a node take sessions again
+      responses:
+        '200':
+          description: The node.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/Node' }
+        '400': { $ref: '#/components/responses/Invalid' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '404': { $ref: '#/components/responses/NodeNotFound' }
+        '500': { $ref: '#/components/responses/InternalError' }
+        '503': { $ref: '#/components/responses/Unavailable' }
+
   /api/v1/events:
     get:
       operationId: streamEvents
@@ -891,6 +1026,16 @@ components:
       content:
         application/json:
           schema: { $ref: '#/components/schemas/Error' }
+    ContainerNotFound:
+      description: '`Sandbox.ContainerNotFound`'
+      content:
+        application/json:
+          schema: { $ref: '#/components/schemas/Error' }
+    NodeNotFound:
+      description: '`Sandbox.NodeNotFound`'
+      content:
+        application/json:
+          schema: { $ref: '#/components/schemas/Error' }
     InternalError:
       description: '`Sandbox.InternalError`: the log has the cause, under `request_id`.'
       content:
@@ -983,6 +1128,7 @@ components:
             - Sandbox.TemplateNotFound
             - Sandbox.FileNotFound
             - Sandbox.ContainerNotFound
+            - Sandbox.NodeNotFound
             - Sandbox.StateConflict
             - Sandbox.TooManyRequestsExection
             - Sandbox.InternalError
@@ -1429,6 +1575,123 @@ components:
           items: { $ref: '#/components/schemas/Template' }
         total: { $ref: '#/components/schemas/Total' }
 
+    ContainerStatus:
+      description: '`warm` is a member of a pool, which has no session yet.'
+      type: string
+      enum: [creating, warm, running, stopping]
+    Usage:
+      description: Null until the container's first health check.
+      type: [object, 'null']
+      additionalProperties: false
+      required: [cpu_percent, memory_bytes, disk_bytes, processes, cpu_alert, sampled_at]
+      properties:
+        cpu_percent: { type: number, minimum: 0, description: 'Of its own limit, since the last check.' }
+        memory_bytes: { type: integer, minimum: 0 }
+        disk_bytes: { type: integer, minimum: 0 }
+        processes: { type: integer, minimum: 0 }
+        cpu_alert: { type: boolean, description: Above 80% for three checks in a row. }
+        sampled_at: { $ref: '#/components/schemas/Time' }
+    Container:
+      type: object
+      additionalProperties: false
+      required:
+        [
+          container_id,
+          pod_name,
+          runtime_type,
+          status,
+          health,
+          session_id,
+          template_id,
+          node_name,
+          resources,
+          usage,
+          created_at,
+          uptime_seconds,
+        ]
+      properties:
+        container_id: { type: string }
+        pod_name: { type: [string, 'null'] }
+        runtime_type: { type: string }
+        status: { $ref: '#/components/schemas/ContainerStatus' }
+        health: { type: string, enum: [starting, healthy, unhealthy] }
+        session_id: { type: [string, 'null'] }
+        template_id: { $ref: '#/components/schemas/TemplateId' }
+        node_name: { type: string }
+        resources: { $ref: '#/components/schemas/Resources' }
+        usage: { $ref: '#/components/schemas/Usage' }
+        created_at: { $ref: '#/components/schemas/Time' }
+        uptime_seconds: { type: integer, minimum: 0 }
+    ContainerList:
+      type: object
+      additionalProperties: false
+      required: [containers, total, unreachable_nodes]
+      properties:
+        containers: { type: array, items: { $ref: '#/components/schemas/Container' } }
+        total: { $ref: '#/components/schemas/Total' }
+        unreachable_nodes:
+          {
+            type: array,
+            items: { type: string },
+            description: Nodes whose containers are missing from the list.,
+          }
+    Node:
+      type: object
+      additionalProperties: false
+      required:
+        [
+          node_name,
+          runtime_type,
+          status,
+          draining,
+          failed_checks,
+          last_seen_at,
+          capacity,
+          usage,
+          images,
+          warm_pools,
+        ]
+      properties:
+        node_name: { type: string }
+        runtime_type: { type: string }
+        status: { type: string, enum: [healthy, unhealthy] }
+        draining: { type: boolean }
+        failed_checks: { type: integer, minimum: 0 }
+        last_seen_at: { $ref: '#/components/schemas/Time' }
+        capacity:
+          type: object
+          additionalProperties: false
+          required: [max_sessions, cpu_cores, memory_bytes]
+          properties:
+            max_sessions: { type: integer, minimum: 0 }
+            cpu_cores: { type: integer, minimum: 0 }
+            memory_bytes: { type: integer, minimum: 0 }
+        usage:
+          type: object
+          additionalProperties: false
+          required: [sessions, free_memory_bytes]
+          properties:
+            sessions: { type: integer, minimum: 0 }
+            free_memory_bytes: { type: integer, minimum: 0 }
+        images: { type: array, items: { type: string } }
+        warm_pools:
+          description: By template.
+          type: object
+          additionalProperties:
+            type: object
+            additionalProperties: false
+            required: [size, ready]
+            properties:
+              size: { type: integer, minimum: 0 }
+              ready: { type: integer, minimum: 0 }
+    NodeList:
+      type: object
+      additionalProperties: false
+      required: [nodes, total]
+      properties:
+        nodes: { type: array, items: { $ref: '#/components/schemas/Node' } }
+        total: { $ref: '#/components/schemas/Total' }
+
     Event:
       description: Holds no code, output or environment. An event may arrive twice, with the same `id`.
       type: object
@@ -1448,6 +1711,7 @@ components:
             - execution.started
             - execution.retried
             - execution.finished
+            - node.changed
             - template.created
             - template.updated
             - template.deleted
@@ -1457,6 +1721,7 @@ components:
           oneOf:
             - $ref: '#/components/schemas/SessionEventData'
             - $ref: '#/components/schemas/ExecutionEventData'
+            - $ref: '#/components/schemas/NodeEventData'
             - $ref: '#/components/schemas/TemplateEventData'
     SessionEventData:
       type: object
@@ -1478,6 +1743,14 @@ components:
         status: { $ref: '#/components/schemas/ExecutionStatus' }
         retry_count: { type: integer, minimum: 0, maximum: 3 }
         exit_code: { type: [integer, 'null'] }
+    NodeEventData:
+      type: object
+      additionalProperties: false
+      required: [node_name, status, draining]
+      properties:
+        node_name: { type: string }
+        status: { type: string, enum: [healthy, unhealthy] }
+        draining: { type: boolean }
     TemplateEventData:
       type: object
       additionalProperties: false
@@ -1609,6 +1882,8 @@ components:
         container_id: { type: string, maxLength: 128, description: 'Left out, the current container.' }
         exit_code: { type: integer }
         exit_reason: { type: string, maxLength: 2000 }
+        retryable:
+          { type: boolean, description: Whether another container might start where this one did not. }
         exited_at: { type: string, format: date-time }
       examples:
         - { exit_code: 137, exit_reason: Killed, exited_at: '2026-03-02T09:31:00.000Z' }

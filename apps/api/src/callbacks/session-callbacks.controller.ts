@@ -30,12 +30,14 @@ export class SessionCallbacksController {
       container_id = null,
       exit_code,
       exit_reason,
+      retryable,
     } = (await readJson(http, ContainerExitedCallback)).value;
     await this.bus.request(Sessions.containerExited, {
       session_id: id,
       container_id,
       exit_code,
       exit_reason,
+      retryable,
     });
     return { message: 'The exit is recorded.' };
   }
