@@ -31,8 +31,10 @@ export async function bundleApp(name: string): Promise<void> {
   const output = join(root, 'dist', name);
   await build({
     absWorkingDir: root,
-    entryPoints: [join(source, 'src/main.ts')],
-    outfile: join(output, 'main.js'),
+    entryPoints: ['main.ts', ...(name === 'executor' ? ['javascript-runner.ts'] : [])].map((file) =>
+      join(source, 'src', file),
+    ),
+    outdir: output,
     tsconfig: join(root, 'tsconfig.base.json'),
     bundle: true,
     platform: 'node',

@@ -89,6 +89,7 @@ function assignmentOf({ env_vars, resources, warm_language, preload_modules }: B
   return {
     env: env_vars,
     memory_bytes: parseSize(resources.memory),
+    disk_bytes: parseSize(resources.disk),
     max_processes: resources.max_processes,
     warm_language,
     preload_modules,

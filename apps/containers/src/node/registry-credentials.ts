@@ -1,18 +1,10 @@
 import { decodeText, PaddockError } from '@paddock/contracts';
-import type { RegistryCredentials } from '@paddock/runtime';
+import { DEFAULT_REGISTRY, registryOf, type RegistryCredentials } from '@paddock/runtime';
 
 interface AuthEntry {
   auth?: string;
   username?: string;
   password?: string;
-}
-
-const DEFAULT_REGISTRY = 'docker.io';
-
-/** The first part of a name is a registry only if it looks like a host. */
-function registryOf(image: string): string {
-  const [first = '', ...rest] = image.split('/');
-  return rest.length > 0 && (/[.:]/.test(first) || first === 'localhost') ? hostOf(first) : DEFAULT_REGISTRY;
 }
 
 /** `docker login` files an entry under a bare host, or under a URL. */

@@ -11,6 +11,11 @@ export const KIT = {
   libraries: 'lib',
   node: 'node',
   bubblewrap: 'bwrap',
+  mkfifo: 'mkfifo',
+  prlimit: 'prlimit',
+  unshare: 'unshare',
+  /** Comes last on an execution's `PATH`. It has a `node`, for images with none. */
+  commands: 'bin',
   /** A copy of the executor's build: `main.js` and `assets/`. */
   executor: 'executor',
 } as const;
@@ -28,3 +33,13 @@ export const SESSION_USER_ID = 1000;
 
 /** Threads and processes that a container gets on top of `max_processes`, for the executor's own use. */
 export const EXECUTOR_PROCESS_ALLOWANCE = 32;
+
+/** The command that starts one of the kit's programs, whatever C library the image has. */
+export function kitCommand(program: string): string[] {
+  return [
+    `${KIT_DIRECTORY}/${KIT.loader}`,
+    '--library-path',
+    `${KIT_DIRECTORY}/${KIT.libraries}`,
+    `${KIT_DIRECTORY}/${program}`,
+  ];
+}

@@ -6,13 +6,13 @@ import type {
   ReportedStatus,
 } from '../records/execution';
 
-/** What the node asks of an executor. A refusal is a 4xx or 5xx whose body is a `WireError`. */
+/** What the node asks of an executor. A refusal is a 400 or 500 whose body is a `WireError`. */
 export const EXECUTOR_ROUTES = {
   /** GET. Replies `ExecutorHealth`. */
   health: '/health',
   /** PUT `Assignment`. Sent on every new connection, and again when it changes. Replies 204. */
   assignment: '/assignment',
-  /** POST `Job`. Replies 202 at once. An attempt that the executor has already seen is not run again. */
+  /** POST `Job`. Replies 204 at once. An attempt that the executor has already seen is not run again. */
   executions: '/executions',
   /** PUT the bytes, with `?path=` and `content-length`. Written whole or not at all. Replies `Delivery`. */
   file: '/workspace/file',
@@ -44,6 +44,7 @@ export const DELETIONS_PER_CALLBACK = 1000;
 export interface Assignment {
   env: Record<string, string>;
   memory_bytes: number;
+  disk_bytes: number;
   max_processes: number;
   /** The language of the first waiting process. After that, it is the language last used. */
   warm_language: Language;

@@ -1,0 +1,34 @@
+import { json } from 'node:stream/consumers';
+import {
+  EXECUTOR_ROUTES,
+  type Assignment,
+  type Delivery,
+  type ExecutorHealth,
+  type Job,
+} from '@paddock/contracts/executor';
+import type { JobQueue } from '../jobs/job-queue';
+import type { Launcher } from '../sandbox/launcher';
+import type { Workspace } from '../workspace/workspace';
+import type { Routes } from './command-server';
+
+export function commandRoutes(launcher: Launcher, jobs: JobQueue, workspace: Workspace): Routes {
+  return {
+    [`GET ${EXECUTOR_ROUTES.health}`]: async (): Promise<ExecutorHealth> => ({
+      status: 'healthy',
+      running_execution_id: jobs.runningId,
+    }),
+    [`PUT ${EXECUTOR_ROUTES.assignment}`]: async ({ body }) => {
+      const assignment = (await json(body)) as Assignment;
+      workspace.quotaBytes = assignment.disk_bytes;
+      launcher.assign(assignment);
+      return undefined;
+    },
+    [`POST ${EXECUTOR_ROUTES.executions}`]: async ({ body }) => void jobs.add((await json(body)) as Job),
+    [`PUT ${EXECUTOR_ROUTES.file}`]: ({ query, headers, body }) =>
+      workspace.deliver(query.get('path') ?? '', Number(headers['content-length']), body),
+    [`POST ${EXECUTOR_ROUTES.confirm}`]: async ({ body }) =>
+      void workspace.confirm((await json(body)) as Delivery),
+    [`PUT ${EXECUTOR_ROUTES.restore}`]: async ({ body }) => void (await workspace.restore(body)),
+    [`POST ${EXECUTOR_ROUTES.shutdown}`]: async () => void (await jobs.shutDown()),
+  };
+}

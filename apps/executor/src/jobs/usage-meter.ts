@@ -1,0 +1,75 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { KIB, type ExecutionMetrics } from '@paddock/contracts/executor';
+
+const SAMPLE_MS = 50;
+const MS_PER_TICK = 10;
+const OOM_FILES = ['/sys/fs/cgroup/memory.events', '/sys/fs/cgroup/memory/memory.oom_control'];
+
+/** A process may end at any moment, and a container may have no cgroup. */
+function readIfThere(path: string): string {
+  try {
+    return readFileSync(path, 'latin1');
+  } catch {
+    return '';
+  }
+}
+
+function countOomKills(): number {
+  return Number(/^oom_kill (\d+)/m.exec(OOM_FILES.map(readIfThere).join(''))?.[1] ?? 0);
+}
+
+/** A process's own CPU time, and that of the children that it has waited for. */
+function cpuOf(pid: string): { own: number; children: number } {
+  const stat = readIfThere(`/proc/${pid}/stat`);
+  const [user = 0, system = 0, childUser = 0, childSystem = 0] = stat
+    .slice(stat.lastIndexOf(')') + 2)
+    .split(' ')
+    .slice(11, 15)
+    .map(Number);
+  return { own: (user + system) * MS_PER_TICK, children: (childUser + childSystem) * MS_PER_TICK };
+}
+
+/** Measures one execution from outside. While it runs, every process but the executor and its init is part of it. */
+export class UsageMeter {
+  private readonly startedAt = performance.now();
+  private readonly oomKills = countOomKills();
+  private readonly timer = setInterval(() => this.sample(), SAMPLE_MS);
+  private firstCpuMs?: number;
+  private cpuMs = 0;
+  private peakKib = 0;
+
+  sample(): void {
+    let cpuMs = cpuOf('self').children;
+    let memoryKib = 0;
+    for (const pid of readdirSync('/proc').filter(
+      (name) => Number(name) > 1 && Number(name) !== process.pid,
+    )) {
+      const { own, children } = cpuOf(pid);
+      const status = readIfThere(`/proc/${pid}/status`);
+      const field = (name: string): number =>
+        Number(new RegExp(`^${name}:\\s*(\\d+)`, 'm').exec(status)?.[1] ?? 0);
+      cpuMs += own + children;
+      memoryKib += field('RssAnon');
+      this.peakKib = Math.max(this.peakKib, memoryKib, field('VmHWM'));
+    }
+    // What the process used while it started and waited is not the code's.
+    this.firstCpuMs ??= cpuMs;
+    this.cpuMs = Math.max(this.cpuMs, cpuMs - this.firstCpuMs);
+  }
+
+  /** `reported` is what the runner measured of itself, which is finer than a sample and catches a short peak. */
+  stop(reported: { cpuMs: number; peakKib: number }): { metrics: ExecutionMetrics; outOfMemory: boolean } {
+    const durationMs = performance.now() - this.startedAt;
+    clearInterval(this.timer);
+    this.sample();
+    const round = (value: number): number => Math.round(value * 100) / 100;
+    return {
+      metrics: {
+        duration_ms: round(durationMs),
+        cpu_time_ms: round(Math.max(this.cpuMs, reported.cpuMs)),
+        peak_memory_mb: round(Math.max(this.peakKib, reported.peakKib) / KIB),
+      },
+      outOfMemory: countOomKills() > this.oomKills,
+    };
+  }
+}

@@ -1,0 +1,52 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Assignment, Language } from '@paddock/contracts/executor';
+import { log } from '../log';
+import { SandboxedProcess } from './sandboxed-process';
+
+const IDLE_MS = 60_000;
+
+/** Keeps the next execution's process started and waiting, for as long as the session is in use. */
+export class Launcher {
+  private assignment?: Assignment;
+  private language?: Language;
+  private waiting?: SandboxedProcess;
+  private idleTimer?: NodeJS.Timeout;
+  private inUse = false;
+
+  assign(assignment: Assignment): void {
+    if (!isDeepStrictEqual(assignment, this.assignment)) {
+      this.assignment = assignment;
+      this.drop();
+    }
+    // After the reply, which the start of a session waits for.
+    setImmediate(() => this.inUse || this.prepare());
+  }
+
+  /** Call `prepare` once the process has ended and its files are saved. */
+  take(language: Language): SandboxedProcess {
+    if (!this.assignment) throw new Error('The executor has no assignment');
+    this.inUse = true;
+    this.language = language;
+    const taken = this.waiting?.alive && this.waiting.language === language ? this.waiting : undefined;
+    if (taken) this.waiting = undefined;
+    this.drop();
+    return taken ?? new SandboxedProcess(language, this.assignment);
+  }
+
+  prepare(): void {
+    this.inUse = false;
+    if (this.waiting || !this.assignment) return;
+    try {
+      this.waiting = new SandboxedProcess(this.language ?? this.assignment.warm_language, this.assignment);
+      this.idleTimer = setTimeout(() => this.drop(), IDLE_MS);
+    } catch (error) {
+      log('No process could be started ahead of time', { error: String(error) });
+    }
+  }
+
+  private drop(): void {
+    clearTimeout(this.idleTimer);
+    this.waiting?.kill();
+    this.waiting = undefined;
+  }
+}

@@ -1,0 +1,87 @@
+import { mkdir, mkdtemp } from 'node:fs/promises';
+import { join } from 'node:path';
+import { PaddockError } from '@paddock/contracts';
+import { removeAllContainers } from './oci/destroy-container';
+import { OciRuntime } from './oci/oci-runtime';
+import { removeTree } from './remove-tree';
+import { findProgram, runProgram } from './run-program';
+
+export interface HostCheck {
+  name: string;
+  ok: boolean;
+  /** Whether Paddock cannot run without it. */
+  required: boolean;
+  detail: string;
+  remedy?: string;
+}
+
+const PROGRAMS = [
+  { name: 'runc', debianPackage: 'runc', required: true },
+  { name: 'bwrap', debianPackage: 'bubblewrap', required: true },
+  { name: 'tini', debianPackage: 'tini', required: true },
+  { name: 'skopeo', debianPackage: 'skopeo, for images from registries', required: false },
+  { name: 'umoci', debianPackage: 'umoci, for images from registries', required: false },
+];
+
+/** What the OCI runtime could do on this host, for this user. It starts and removes real containers. */
+export async function checkHost(scratchDirectory: string): Promise<HostCheck[]> {
+  const programs = PROGRAMS.map(({ name, debianPackage, required }): HostCheck => {
+    const path = findProgram(name);
+    return path
+      ? { name, required, ok: true, detail: path }
+      : {
+          name,
+          required,
+          ok: false,
+          detail: 'Not installed.',
+          remedy: `Install the package ${debianPackage}.`,
+        };
+  });
+  const runnable = programs.every(({ ok, required }) => ok || !required);
+  return [...programs, await checkPython(), ...(runnable ? await checkSandbox(scratchDirectory) : [])];
+}
+
+function checkPython(): Promise<HostCheck> {
+  const check = { name: 'python', required: false };
+  const code =
+    'import sys; from importlib.util import find_spec; assert all(map(find_spec, ["numpy", "pandas", "matplotlib"])); print(sys.version.split()[0])';
+  return runProgram('/usr/bin/python3', ['-I', '-c', code]).then(
+    (version) => ({ ...check, ok: true, detail: `${version.trim()}, with numpy, pandas and matplotlib.` }),
+    () => ({
+      ...check,
+      ok: false,
+      detail: '/usr/bin/python3, numpy, pandas or matplotlib is missing.',
+      remedy: 'Install the packages python3-pandas and python3-matplotlib.',
+    }),
+  );
+}
+
+async function checkSandbox(scratchDirectory: string): Promise<HostCheck[]> {
+  const sandbox = { name: 'sandbox', required: true };
+  await mkdir(scratchDirectory, { recursive: true });
+  const scratch = await mkdtemp(join(scratchDirectory, 'check-'));
+  const folders = { directory: join(scratch, 'runtime'), executorDirectory: join(scratch, 'executor') };
+  try {
+    await mkdir(folders.executorDirectory);
+    const { limits } = await new OciRuntime(folders).prepare();
+    return [
+      {
+        ...sandbox,
+        ok: true,
+        detail: 'A container starts, with a user namespace, seccomp and bubblewrap inside.',
+      },
+      ...Object.entries(limits).map(([name, { enforced, ...words }]) => ({
+        name: `${name} limit`,
+        required: false,
+        ok: enforced,
+        ...words,
+      })),
+    ];
+  } catch (error) {
+    if (!(error instanceof PaddockError)) throw error;
+    return [{ ...sandbox, ok: false, detail: error.message, remedy: error.solution }];
+  } finally {
+    await removeAllContainers(folders.directory);
+    await removeTree(scratch);
+  }
+}

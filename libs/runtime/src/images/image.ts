@@ -1,0 +1,40 @@
+import { chmod, lstat, mkdir, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { CHANNEL_DIRECTORY, KIT_DIRECTORY, WORKSPACE_DIRECTORY } from '@paddock/contracts';
+import { ignoreMissing } from '../missing';
+
+/** A root file system that containers share, read-only. */
+export interface Image {
+  /** Relative to the runtime's shared folder. */
+  root: string;
+  /** Folders of the host that are mounted at the same place. */
+  hostFolders: string[];
+  /** Folders within those that are covered with an empty one. */
+  hiddenFolders: string[];
+  /** As `NAME=value`. */
+  env: string[];
+}
+
+const MOUNT_POINTS = [
+  '/proc',
+  '/dev',
+  '/tmp',
+  '/sys',
+  '/sys/fs',
+  '/sys/fs/cgroup',
+  WORKSPACE_DIRECTORY,
+  '/.paddock',
+  KIT_DIRECTORY,
+  CHANNEL_DIRECTORY,
+];
+
+/** Parents come first, and anything but a real folder is replaced, so no link in an image is followed. */
+export async function makeMountPoints(root: string): Promise<void> {
+  for (const point of MOUNT_POINTS) {
+    const path = join(root, point);
+    if ((await lstat(path).catch(ignoreMissing))?.isDirectory()) continue;
+    await rm(path, { force: true });
+    await mkdir(path);
+    await chmod(path, 0o755);
+  }
+}

@@ -1,0 +1,142 @@
+import { createHash } from 'node:crypto';
+import { mkdir, mkdtemp, readdir, readFile, rename, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { PaddockError, quote } from '@paddock/contracts';
+import { Mutex, Semaphore } from 'async-mutex';
+import { buildOnce } from '../build-once';
+import { ignoreMissing } from '../missing';
+import { removeTree } from '../remove-tree';
+import { findProgram, runProgram } from '../run-program';
+import type { RegistryCredentials } from '../runtime';
+import { makeMountPoints, type Image } from './image';
+import { registryOf } from './registry-of';
+
+const PULL_MS = 30 * 60_000;
+const PARALLEL_PULLS = 4;
+
+interface Reference {
+  name: string;
+  digest: string;
+}
+
+/** Images from registries, fetched by skopeo and unpacked by umoci. Names that share a digest share one copy. */
+export class RegistryImages {
+  private readonly pulls = new Map<string, Promise<void>>();
+  private readonly turns = new Semaphore(PARALLEL_PULLS);
+  private readonly unpacking = new Mutex();
+
+  /** `shared` is the folder that containers' roots come from. `directory` is private. */
+  constructor(
+    private readonly shared: string,
+    private readonly directory: string,
+  ) {}
+
+  async names(): Promise<string[]> {
+    const files = (await readdir(join(this.directory, 'names')).catch(ignoreMissing)) ?? [];
+    return Promise.all(
+      files.map(async (file) => (await readJson<Reference>(join(this.directory, 'names', file))).name),
+    );
+  }
+
+  async find(name: string): Promise<Image | undefined> {
+    const reference = await readJson<Reference>(this.referencePath(name)).catch(ignoreMissing);
+    if (!reference) return undefined;
+    const folder = join('images', reference.digest);
+    const env = await readJson<string[]>(join(this.shared, folder, 'env.json')).catch(ignoreMissing);
+    return env && { root: join(folder, 'root'), hostFolders: [], hiddenFolders: [], env };
+  }
+
+  async pull(name: string, credentials?: RegistryCredentials): Promise<void> {
+    if (await this.find(name)) return;
+    const pull =
+      this.pulls.get(name) ??
+      this.turns.runExclusive(() => this.fetch(name, credentials)).finally(() => this.pulls.delete(name));
+    this.pulls.set(name, pull);
+    return pull;
+  }
+
+  private async fetch(name: string, credentials?: RegistryCredentials): Promise<void> {
+    if (!findProgram('skopeo') || !findProgram('umoci')) {
+      throw new PaddockError(
+        'invalid',
+        `The image ${quote(name)} is not built in, and this node cannot pull.`,
+        'Install skopeo and umoci on it.',
+      );
+    }
+    await mkdir(join(this.directory, 'names'), { recursive: true });
+    const scratch = await mkdtemp(join(this.directory, 'pull-'));
+    try {
+      await download(name, scratch, credentials);
+      const index = await readJson<{ manifests: { digest: string }[] }>(join(scratch, 'layout/index.json'));
+      const digest = blobName(index.manifests[0]?.digest);
+      await this.unpacking.runExclusive(() =>
+        buildOnce(join(this.shared, 'images', digest), (draft) => unpack(scratch, digest, draft)),
+      );
+      await writeFile(join(scratch, 'reference'), JSON.stringify({ name, digest }), { flush: true });
+      await rename(join(scratch, 'reference'), this.referencePath(name));
+    } finally {
+      await removeTree(scratch);
+    }
+  }
+
+  private referencePath(name: string): string {
+    return join(this.directory, 'names', createHash('sha256').update(name).digest('hex'));
+  }
+}
+
+async function readJson<Value>(path: string): Promise<Value> {
+  return JSON.parse(await readFile(path, 'utf8')) as Value;
+}
+
+function blobName(digest = ''): string {
+  if (/^sha256:[0-9a-f]{64}$/.test(digest)) return digest.slice('sha256:'.length);
+  throw new PaddockError('invalid', 'The image has a digest of an unknown form.');
+}
+
+async function download(name: string, scratch: string, credentials?: RegistryCredentials): Promise<void> {
+  const registry = registryOf(name);
+  // In a file, because any user of the host can read a process's arguments.
+  const auth =
+    credentials && Buffer.from(`${credentials.username}:${credentials.password}`).toString('base64');
+  await writeFile(
+    join(scratch, 'auth.json'),
+    JSON.stringify({ auths: auth ? { [registry]: { auth } } : {} }),
+    { mode: 0o600 },
+  );
+  // As Docker does, a registry on this very host may speak plain HTTP.
+  const local = /^(localhost|127\.0\.0\.1)(:\d+)?$/.test(registry) ? ['--src-tls-verify=false'] : [];
+  // With a digest, a tag is only a comment, and skopeo refuses the two together.
+  const source = `docker://${name.replace(/:[\w.-]+(?=@)/, '')}`;
+  const args = [
+    'copy',
+    '--quiet',
+    '--remove-signatures',
+    '--src-authfile',
+    'auth.json',
+    ...local,
+    source,
+    'oci:layout:image',
+  ];
+  await runProgram('skopeo', args, { timeoutMs: PULL_MS, cwd: scratch }).catch((error: Error) => {
+    const reason = /msg="(.*)"/s.exec(error.message)?.[1]?.replaceAll('\\"', '"') ?? error.message;
+    throw new PaddockError(
+      'invalid',
+      `The image ${quote(name)} could not be pulled: ${reason.slice(0, 500)}`,
+    );
+  });
+}
+
+async function unpack(scratch: string, digest: string, target: string): Promise<void> {
+  const blob = (name: string): string => join(scratch, 'layout/blobs/sha256', name);
+  const manifest = await readJson<{ config: { digest: string } }>(blob(digest));
+  const { config } = await readJson<{ config?: { Env?: string[] } }>(blob(blobName(manifest.config.digest)));
+  const root = join(target, 'root');
+  // Rootless even for root: an image then brings no device, and no file of another owner, onto the host.
+  await runProgram('umoci', ['raw', 'unpack', '--rootless', '--image', 'layout:image', root], {
+    timeoutMs: PULL_MS,
+    cwd: scratch,
+  });
+  await runProgram('chmod', ['-R', 'a+rX,u+w,a-s', target], { timeoutMs: PULL_MS });
+  await makeMountPoints(root);
+  await writeFile(join(target, 'env.json'), JSON.stringify(config?.Env ?? []));
+}

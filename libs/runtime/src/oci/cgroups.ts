@@ -1,0 +1,112 @@
+import { existsSync } from 'node:fs';
+import { readdir, readFile, rmdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { ignoreMissing } from '../missing';
+import type { ContainerLimits, ContainerUsage } from '../runtime';
+
+const ROOT = '/sys/fs/cgroup';
+const CPU_PERIOD_MICROSECONDS = 100_000;
+
+export type Controller = 'cpu' | 'memory' | 'pids';
+export const CONTROLLERS: Controller[] = ['cpu', 'memory', 'pids'];
+
+/** A container's cgroup folder for each controller. On cgroup v2 they are all the same. */
+export type CgroupFolders = Partial<Record<Controller | 'cpuacct', string>>;
+
+export function isUnified(): boolean {
+  return existsSync(join(ROOT, 'cgroup.controllers'));
+}
+
+/** The controllers that this user seems able to use: all for root, and for others those that systemd delegates. */
+export async function availableControllers(uid: number): Promise<Controller[]> {
+  if (!isUnified())
+    return uid === 0 ? CONTROLLERS.filter((name) => existsSync(join(ROOT, name, 'tasks'))) : [];
+  const folder = uid === 0 ? ROOT : join(ROOT, `user.slice/user-${uid}.slice/user@${uid}.service`);
+  const listed = (await readFile(join(folder, 'cgroup.controllers'), 'utf8').catch(ignoreMissing)) ?? '';
+  return CONTROLLERS.filter((name) => listed.trim().split(' ').includes(name));
+}
+
+/** The `resources` of an OCI configuration. Memory and swap together equal memory, which leaves no swap. */
+export function resourcesFor(limits: Omit<ContainerLimits, 'diskBytes'>, controllers: Controller[]): object {
+  const countsSwap = isUnified() || existsSync(join(ROOT, 'memory/memory.memsw.limit_in_bytes'));
+  const all = {
+    cpu: { period: CPU_PERIOD_MICROSECONDS, quota: Math.round(limits.cpuCores * CPU_PERIOD_MICROSECONDS) },
+    memory: { limit: limits.memoryBytes, ...(countsSwap ? { swap: limits.memoryBytes } : { swappiness: 0 }) },
+    pids: { limit: limits.processes },
+  };
+  return Object.fromEntries(controllers.map((name) => [name, all[name]]));
+}
+
+export async function cgroupsOf(pid: number): Promise<CgroupFolders> {
+  const folders: CgroupFolders = {};
+  const unified = isUnified();
+  for (const [, names = '', path = ''] of (await readFile(`/proc/${pid}/cgroup`, 'utf8')).matchAll(
+    /^\d+:([^:]*):(.*)$/gm,
+  )) {
+    for (const name of [...CONTROLLERS, 'cpuacct'] as const) {
+      if (unified ? names === '' : names.split(',').includes(name))
+        folders[name] = join(ROOT, unified ? '' : name, path);
+    }
+  }
+  return folders;
+}
+
+/** The first number in a file, or the one after a key. NaN if there is none, as for "max". */
+async function readNumber(folder: string | undefined, file: string, key = ''): Promise<number> {
+  const text = folder && (await readFile(join(folder, file), 'utf8').catch(ignoreMissing));
+  return Number(new RegExp(`^${key && `${key} `}(\\d+)`, 'm').exec(text ?? '')?.[1]);
+}
+
+/** The controllers whose limit is not what was asked for. runc passes over some that it cannot set. */
+export async function limitsNotInForce(
+  folders: CgroupFolders,
+  limits: Omit<ContainerLimits, 'diskBytes'>,
+  controllers: Controller[],
+): Promise<Controller[]> {
+  const unified = isUnified();
+  const inForce = {
+    // systemd rounds a quota up to a hundredth of a core.
+    cpu:
+      (await readNumber(folders.cpu, unified ? 'cpu.max' : 'cpu.cfs_quota_us')) <=
+      (limits.cpuCores + 0.01) * CPU_PERIOD_MICROSECONDS,
+    memory:
+      (await readNumber(folders.memory, unified ? 'memory.max' : 'memory.limit_in_bytes')) <=
+      limits.memoryBytes,
+    pids: (await readNumber(folders.pids, 'pids.max')) <= limits.processes,
+  };
+  return controllers.filter((name) => !inForce[name]);
+}
+
+export async function cgroupUsage(folders: CgroupFolders): Promise<Omit<ContainerUsage, 'diskBytes'>> {
+  const unified = isUnified();
+  const cpuNanoseconds = unified
+    ? 1000 * (await readNumber(folders.cpu, 'cpu.stat', 'usage_usec'))
+    : await readNumber(folders.cpuacct, 'cpuacct.usage');
+  const charged = await readNumber(folders.memory, unified ? 'memory.current' : 'memory.usage_in_bytes');
+  // Cached files that the kernel would drop before anything else are not what a limit is reached by.
+  const droppable = await readNumber(
+    folders.memory,
+    'memory.stat',
+    unified ? 'inactive_file' : 'total_inactive_file',
+  );
+  const processes = await readNumber(folders.pids, 'pids.current');
+  return {
+    cpuNanoseconds: cpuNanoseconds || 0,
+    memoryBytes: Math.max(charged - droppable, 0) || 0,
+    processes: processes || 0,
+  };
+}
+
+export async function sawOutOfMemory(folders: CgroupFolders): Promise<boolean> {
+  return (
+    (await readNumber(folders.memory, isUnified() ? 'memory.events' : 'memory.oom_control', 'oom_kill')) > 0
+  );
+}
+
+/** Removes an empty cgroup from every hierarchy that has it. */
+export async function removeCgroup(path: string): Promise<void> {
+  const hierarchies = isUnified() ? [''] : ((await readdir(ROOT).catch(ignoreMissing)) ?? []);
+  for (const folder of hierarchies.map((name) => join(ROOT, name, path))) {
+    if (existsSync(folder)) await rmdir(folder).catch(ignoreMissing);
+  }
+}

@@ -1,0 +1,57 @@
+import { readdir, readFile, statfs } from 'node:fs/promises';
+import { WORKSPACE_DIRECTORY } from '@paddock/contracts';
+import { ignoreMissing } from '../missing';
+import { runProgram } from '../run-program';
+import type { ContainerUsage } from '../runtime';
+import { CONTROLLERS, cgroupUsage } from './cgroups';
+import type { HostMode } from './host-mode';
+import { statFields, type InitProcess } from './init-process';
+
+const NANOSECONDS_PER_TICK = 1e7;
+
+export async function containerUsage(
+  init: InitProcess,
+  mode: HostMode,
+  workspace: string,
+): Promise<ContainerUsage> {
+  const accounted = mode.controllers.length === CONTROLLERS.length;
+  const usage = await (accounted ? cgroupUsage(init.cgroups) : processTreeUsage(init.pid));
+  return { ...usage, diskBytes: await (mode.loopDisks ? fileSystemUsage(init.pid) : folderUsage(workspace)) };
+}
+
+/** The path is a mount point on a read-only root, so nothing inside can turn it into a link. */
+async function fileSystemUsage(pid: number): Promise<number> {
+  const {
+    blocks = 0,
+    bfree = 0,
+    bsize = 0,
+  } = (await statfs(`/proc/${pid}/root${WORKSPACE_DIRECTORY}`).catch(ignoreMissing)) ?? {};
+  return (blocks - bfree) * bsize;
+}
+
+async function folderUsage(workspace: string): Promise<number> {
+  // du fails if a file vanishes or a folder is closed to it, and gives its total all the same.
+  return (
+    parseInt(await runProgram('sh', ['-c', 'du -skx -- "$1" 2>/dev/null || true', 'sh', workspace]), 10) *
+      1024 || 0
+  );
+}
+
+/** Without cgroups: the sum over the processes, whose times include those of children that have ended. */
+async function processTreeUsage(root: number): Promise<Omit<ContainerUsage, 'diskBytes'>> {
+  const usage = { cpuNanoseconds: 0, memoryBytes: 0, processes: 0 };
+  const read = async (path: string): Promise<string> =>
+    (await readFile(path, 'utf8').catch(ignoreMissing)) ?? '';
+  const pids = [root];
+  for (const pid of pids) {
+    const times = (await statFields(pid))?.slice(11, 15) ?? [];
+    usage.cpuNanoseconds += times.reduce((sum, ticks) => sum + Number(ticks), 0) * NANOSECONDS_PER_TICK;
+    usage.memoryBytes +=
+      1024 * Number(/^RssAnon:\s*(\d+)/m.exec(await read(`/proc/${pid}/status`))?.[1] ?? 0);
+    for (const thread of (await readdir(`/proc/${pid}/task`).catch(ignoreMissing)) ?? []) {
+      usage.processes += 1;
+      pids.push(...((await read(`/proc/${pid}/task/${thread}/children`)).match(/\d+/g) ?? []).map(Number));
+    }
+  }
+  return usage;
+}

@@ -1,0 +1,35 @@
+import type { Capabilities, Enforcement } from '../runtime';
+import { isUnified, type Controller } from './cgroups';
+
+/** What this host lets a runtime do. */
+export interface HostMode {
+  root: boolean;
+  controllers: Controller[];
+  /** Whether a workspace can be a file system of its own. */
+  loopDisks: boolean;
+}
+
+export function capabilitiesOf({ root, controllers, loopDisks }: HostMode): Capabilities {
+  const byCgroup = (name: Controller): Enforcement => {
+    if (controllers.includes(name))
+      return { enforced: true, detail: `By the ${name} controller of cgroup ${isUnified() ? 'v2' : 'v1'}.` };
+    return {
+      enforced: false,
+      detail: `This user cannot use the ${name} controller of cgroups.`,
+      remedy: root
+        ? `Mount /sys/fs/cgroup writable, with the ${name} controller enabled.`
+        : `Run Paddock as root, or in a systemd login on cgroup v2 with Delegate=${name} on user@.service.`,
+    };
+  };
+  const disk: Enforcement = loopDisks
+    ? { enforced: true, detail: 'Each workspace is a file system of that size.' }
+    : {
+        enforced: false,
+        detail: 'Usage is measured after each execution, and what is over the quota is not saved.',
+        remedy: root ? 'Install e2fsprogs, and make loop devices available.' : 'Run Paddock as root.',
+      };
+  return {
+    limits: { cpu: byCgroup('cpu'), memory: byCgroup('memory'), processes: byCgroup('pids'), disk },
+    network: false,
+  };
+}

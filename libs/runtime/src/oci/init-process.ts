@@ -1,0 +1,59 @@
+import { readFile, rename, writeFile } from 'node:fs/promises';
+import { ignoreMissing } from '../missing';
+import { cgroupsOf, type CgroupFolders } from './cgroups';
+import type { ContainerPlan } from './container-config';
+import type { StateLayout } from './state-layout';
+
+/** A container's first process. The container lives exactly as long as it does. */
+export interface InitProcess {
+  pid: number;
+  /** Process ids are used again, also after a reboot. This tells our process from a later one. */
+  identity: string;
+  /** Empty if the container has no cgroup of its own. */
+  cgroups: CgroupFolders;
+  firstHostId: number;
+}
+
+/** The fields of `/proc/<pid>/stat` after the name, which a process chooses itself. */
+export async function statFields(pid: number): Promise<string[] | undefined> {
+  const stat = await readFile(`/proc/${pid}/stat`, 'utf8').catch(ignoreMissing);
+  return stat?.slice(stat.lastIndexOf(')') + 2).split(' ');
+}
+
+async function identityOf(pid: number): Promise<string | undefined> {
+  const fields = await statFields(pid);
+  if (!fields || fields[0] === 'Z') return undefined;
+  const boot = await readFile('/proc/sys/kernel/random/boot_id', 'utf8');
+  return `${boot.trim()} ${fields[19]}`;
+}
+
+export async function recordInit(
+  layout: StateLayout,
+  { id, mode, firstHostId }: ContainerPlan,
+): Promise<InitProcess> {
+  const pid = Number(await readFile(layout.container(id, 'pid'), 'utf8'));
+  const identity = await identityOf(pid);
+  if (!identity)
+    throw new Error(
+      `The container ended at once: ${(await readFile(layout.container(id, 'log'), 'utf8')).slice(-1000)}`,
+    );
+  const init = {
+    pid,
+    identity,
+    cgroups: mode.controllers.length > 0 ? await cgroupsOf(pid) : {},
+    firstHostId,
+  };
+  await writeFile(layout.container(id, 'init.partial'), JSON.stringify(init));
+  await rename(layout.container(id, 'init.partial'), layout.container(id, 'init.json'));
+  return init;
+}
+
+/** An empty file is what a power cut leaves, and the container went with the power. */
+export async function readInit(layout: StateLayout, id: string): Promise<InitProcess | undefined> {
+  const text = await readFile(layout.container(id, 'init.json'), 'utf8').catch(ignoreMissing);
+  return text ? (JSON.parse(text) as InitProcess) : undefined;
+}
+
+export async function isAlive({ pid, identity }: InitProcess): Promise<boolean> {
+  return (await identityOf(pid)) === identity;
+}

@@ -1,0 +1,183 @@
+import { randomInt } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { chmod, mkdir, readdir, writeFile } from 'node:fs/promises';
+import { basename, dirname, join, relative, resolve } from 'node:path';
+import { PaddockError, quote } from '@paddock/contracts';
+import { listenInFolder } from '../channel';
+import { BUILT_IN_IMAGES, isBuiltIn, prepareHostImage } from '../images/host-image';
+import type { Image } from '../images/image';
+import { RegistryImages } from '../images/registry-images';
+import { assembleKit, EXECUTOR_COMMAND } from '../kit/assemble-kit';
+import { removeTree } from '../remove-tree';
+import { findProgram, runProgram } from '../run-program';
+import type {
+  Capabilities,
+  Channel,
+  ChannelListener,
+  ContainerLimits,
+  ContainerSpec,
+  ContainerState,
+  ContainerUsage,
+  LogQuery,
+  RegistryCredentials,
+  Runtime,
+} from '../runtime';
+import { limitsNotInForce, resourcesFor, sawOutOfMemory } from './cgroups';
+import { IDS_PER_CONTAINER } from './container-config';
+import { readLog, trimLog } from './container-log';
+import { containerUsage } from './container-usage';
+import { destroyContainer, listContainers } from './destroy-container';
+import { capabilitiesOf, type HostMode } from './host-mode';
+import { isAlive, readInit } from './init-process';
+import { probeHost } from './probe-host';
+import { runcOptions, startContainer } from './start-container';
+import { StateLayout } from './state-layout';
+
+/** Far above any account, and above the ranges that `useradd` gives out. */
+const FIRST_HOST_ID = 2 ** 30;
+const ID_RANGES = 16_000;
+
+export interface RuntimeFolders {
+  /** This node's private state. */
+  directory: string;
+  /** The executor's build. */
+  executorDirectory: string;
+}
+
+/** Containers on runc, with no daemon. */
+export class OciRuntime implements Runtime {
+  readonly type = 'oci';
+  private readonly layout: StateLayout;
+  private readonly registry: RegistryImages;
+  /** The first host id of each container. */
+  private readonly hostIds = new Map<string, number>();
+  private kit!: string;
+  private hostImage!: Image;
+  private mode!: HostMode;
+
+  constructor(private readonly folders: RuntimeFolders) {
+    this.layout = new StateLayout(resolve(folders.directory));
+    this.registry = new RegistryImages(this.layout.shared, this.layout.pulls);
+  }
+
+  async prepare(): Promise<Capabilities> {
+    if (!findProgram('runc'))
+      throw new PaddockError('invalid', 'runc is not installed.', 'Install the package runc.');
+    const { directory, shared, containers } = this.layout;
+    await mkdir(containers, { recursive: true });
+    await chmod(directory, 0o700);
+    await Promise.all([shared, containers].map((folder) => chmod(folder, 0o711)));
+    const [kit, hostImage] = await Promise.all([
+      assembleKit(join(shared, 'kits'), this.folders.executorDirectory),
+      prepareHostImage(shared, directory),
+    ]);
+    this.kit = relative(shared, kit);
+    this.hostImage = hostImage;
+    const existing = await this.list();
+    for (const id of existing) this.hostIds.set(id, (await readInit(this.layout, id))?.firstHostId ?? 0);
+    if (existing.length === 0) await Promise.all([kit, join(shared, hostImage.root)].map(removeSiblings));
+    this.mode = await probeHost(this.layout, {
+      image: hostImage,
+      kit: this.kit,
+      firstHostId: this.freeHostId(),
+    });
+    return capabilitiesOf(this.mode);
+  }
+
+  connect(id: string, listener: ChannelListener): Promise<Channel> {
+    return listenInFolder(this.layout.container(id, 'channel'), listener);
+  }
+
+  async pull(image: string, credentials?: RegistryCredentials): Promise<void> {
+    if (!isBuiltIn(image)) await this.registry.pull(image, credentials);
+  }
+
+  async images(): Promise<string[]> {
+    return [...BUILT_IN_IMAGES, ...(await this.registry.names())];
+  }
+
+  async create({ id, image: name, limits }: ContainerSpec): Promise<void> {
+    const firstHostId = this.freeHostId();
+    this.hostIds.set(id, firstHostId);
+    try {
+      const image = isBuiltIn(name) ? this.hostImage : await this.registry.find(name);
+      if (!image) throw new PaddockError('invalid', `The image ${quote(name)} has not been pulled.`);
+      await startContainer(this.layout, {
+        id,
+        image,
+        limits,
+        firstHostId,
+        kit: this.kit,
+        mode: this.mode,
+        command: EXECUTOR_COMMAND,
+      });
+    } catch (error) {
+      await this.destroy(id);
+      throw error;
+    }
+  }
+
+  async destroy(id: string): Promise<void> {
+    await destroyContainer(this.layout, id);
+    this.hostIds.delete(id);
+  }
+
+  async inspect(id: string): Promise<ContainerState | undefined> {
+    const init = await readInit(this.layout, id);
+    if (!init)
+      return existsSync(this.layout.container(id))
+        ? { id, running: false, exitCode: null, outOfMemory: false }
+        : undefined;
+    const running = await isAlive(init);
+    // The container is nobody's child, so its exit code is not to be had.
+    return { id, running, exitCode: null, outOfMemory: !running && (await sawOutOfMemory(init.cgroups)) };
+  }
+
+  list(): Promise<string[]> {
+    return listContainers(this.layout);
+  }
+
+  async update(id: string, limits: Omit<ContainerLimits, 'diskBytes'>): Promise<void> {
+    const { controllers } = this.mode;
+    if (controllers.length === 0) return;
+    const file = this.layout.container(id, 'resources.json');
+    await writeFile(file, JSON.stringify(resourcesFor(limits, controllers)));
+    await runProgram('runc', [...runcOptions(this.layout, this.mode), 'update', '--resources', file, id]);
+    const lacking = await limitsNotInForce(
+      (await readInit(this.layout, id))?.cgroups ?? {},
+      limits,
+      controllers,
+    );
+    if (lacking.length > 0)
+      throw new Error(`The kernel did not take the new limits on ${lacking.join(', ')}`);
+  }
+
+  /** Called for every container every few seconds, which makes it the place to keep its log short. */
+  async stats(id: string): Promise<ContainerUsage | undefined> {
+    const init = await readInit(this.layout, id);
+    if (!init || !(await isAlive(init))) return undefined;
+    await trimLog(this.layout.container(id, 'log'));
+    return containerUsage(init, this.mode, this.layout.container(id, 'workspace'));
+  }
+
+  logs(id: string, query: LogQuery): Promise<string> {
+    return readLog(this.layout.container(id, 'log'), query);
+  }
+
+  /** The kernel counts pipes, watches and the like by user, so neighbours with one id could starve each other. */
+  private freeHostId(): number {
+    const taken = new Set(this.hostIds.values());
+    const start = randomInt(ID_RANGES);
+    for (let step = 0; step < ID_RANGES; step += 1) {
+      const candidate = FIRST_HOST_ID + ((start + step) % ID_RANGES) * IDS_PER_CONTAINER;
+      if (!taken.has(candidate)) return candidate;
+    }
+    throw new PaddockError('at_capacity', `A node runs at most ${ID_RANGES} containers.`);
+  }
+}
+
+/** Earlier versions of a kit or an image, which no container uses any more. */
+async function removeSiblings(current: string): Promise<void> {
+  const outdated = (await readdir(dirname(current))).filter((name) => name !== basename(current));
+  await Promise.all(outdated.map((name) => removeTree(join(dirname(current), name))));
+}

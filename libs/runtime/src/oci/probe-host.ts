@@ -1,0 +1,79 @@
+import { readFile } from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { KIT, kitCommand, MIB, PaddockError, randomName } from '@paddock/contracts';
+import { availableControllers } from './cgroups';
+import type { ContainerPlan } from './container-config';
+import { destroyContainer } from './destroy-container';
+import type { HostMode } from './host-mode';
+import { isAlive, readInit } from './init-process';
+import { startContainer } from './start-container';
+import type { StateLayout } from './state-layout';
+
+const PROBE_MS = 30_000;
+const LIMITS = { cpuCores: 1, memoryBytes: 256 * MIB, diskBytes: 16 * MIB, processes: 32 };
+const NESTED = [
+  ...kitCommand(KIT.bubblewrap),
+  '--unshare-all',
+  '--ro-bind',
+  '/',
+  '/',
+  '--proc',
+  '/proc',
+  '--dev',
+  '/dev',
+  '--size',
+  '4096',
+  '--tmpfs',
+  '/tmp',
+  'true',
+];
+const COMMAND = [
+  '/bin/sh',
+  '-c',
+  'if "$@"; then echo probe-passed; else echo probe-failed; fi; sleep 30',
+  'sh',
+  ...NESTED,
+];
+
+/** Finds the most that this host can enforce, by starting real containers with bubblewrap inside them. */
+export async function probeHost(
+  layout: StateLayout,
+  parts: Pick<ContainerPlan, 'image' | 'kit' | 'firstHostId'>,
+): Promise<HostMode> {
+  const uid = process.getuid?.() ?? 0;
+  const root = uid === 0;
+  const available = await availableControllers(uid);
+  const modes = (available.length > 0 ? [available, []] : [[]]).flatMap((controllers) =>
+    (root ? [true, false] : [false]).map((loopDisks) => ({ root, controllers, loopDisks })),
+  );
+  let reason = '';
+  for (const mode of modes) {
+    const id = `probe-${randomName(12)}`;
+    try {
+      await startContainer(layout, { ...parts, id, mode, limits: LIMITS, command: COMMAND });
+      await awaitVerdict(layout, id);
+      return mode;
+    } catch (error) {
+      reason = (error as Error).message;
+    } finally {
+      await destroyContainer(layout, id);
+    }
+  }
+  throw new PaddockError(
+    'invalid',
+    `No sandbox can start on this host. ${reason}`,
+    'It needs bubblewrap 0.7 or later, and must allow user namespaces, also nested ones. On Ubuntu: sysctl kernel.apparmor_restrict_unprivileged_userns=0',
+  );
+}
+
+async function awaitVerdict(layout: StateLayout, id: string): Promise<void> {
+  const init = await readInit(layout, id);
+  const deadline = Date.now() + PROBE_MS;
+  for (;;) {
+    const output = await readFile(layout.container(id, 'log'), 'utf8');
+    if (output.includes('probe-passed')) return;
+    if (output.includes('probe-failed') || Date.now() > deadline || !init || !(await isAlive(init)))
+      throw new Error(output.trim());
+    await sleep(5);
+  }
+}
