@@ -22,5 +22,15 @@ const project = {
 
 export default {
   testTimeout: 60_000,
-  projects: [{ ...project, displayName: 'unit', testMatch: ['**/*.spec.ts'] }],
+  maxWorkers: 2,
+  projects: [
+    { ...project, displayName: 'unit', testMatch: ['**/*.spec.ts'] },
+    {
+      ...project,
+      displayName: 'e2e',
+      testMatch: ['**/*.e2e-spec.ts'],
+      globalSetup: '<rootDir>/tools/test/shared-server.ts',
+      globalTeardown: '<rootDir>/tools/test/stop-shared-server.ts',
+    },
+  ],
 };

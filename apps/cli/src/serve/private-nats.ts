@@ -1,0 +1,68 @@
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { EVENT_SUBJECT_PREFIX, PaddockError } from '@paddock/contracts';
+import { findProgram } from '@paddock/runtime';
+import { writePrivateFile, type Secrets } from './secrets';
+import { Supervised } from './supervised';
+import { tryPort } from './try-port';
+
+const LOOPBACK = '127.0.0.1';
+
+export interface PrivateNats {
+  process: Supervised;
+  serviceUrl: string;
+  /** The file that holds the URL for subscribers. */
+  eventsUrlFile: string;
+}
+
+export async function preparePrivateNats(directory: string, secrets: Secrets): Promise<PrivateNats> {
+  const program = findProgram('nats-server');
+  if (!program)
+    throw new PaddockError(
+      'invalid',
+      'nats-server is not installed.',
+      'Install it, or set PADDOCK_NATS_URL.',
+    );
+  const eventsUrlFile = join(directory, 'events-url');
+  // The port of last time if it is free, so that subscribers find the server again.
+  const lastPort = Number(/:(\d+)$/m.exec(await readFile(eventsUrlFile, 'utf8').catch(() => ''))?.[1] ?? 0);
+  const port = await tryPort(LOOPBACK, lastPort).catch(() => tryPort(LOOPBACK, 0));
+  const configFile = join(directory, 'nats.conf');
+  await writePrivateFile(
+    configFile,
+    `listen: "${LOOPBACK}:${port}"
+max_payload: 8MB
+jetstream { store_dir: "nats" }
+authorization {
+  users: [
+    { user: paddock, password: "${secrets.nats_service_password}" }
+    { user: events, password: "${secrets.nats_events_password}",
+      permissions: { subscribe: { allow: ["${EVENT_SUBJECT_PREFIX}>"] }, publish: { deny: [">"] } } }
+  ]
+}
+`,
+  );
+  await writePrivateFile(
+    eventsUrlFile,
+    `nats://events:${secrets.nats_events_password}@${LOOPBACK}:${port}\n`,
+  );
+  return {
+    // The kernel ends it with us, even if we are killed. Two servers on one store would damage it.
+    process: new Supervised('nats', ['setpriv', '--pdeathsig', 'TERM', program, '--config', configFile], {
+      cwd: directory,
+      relay: relayProblem,
+    }),
+    serviceUrl: `nats://paddock:${secrets.nats_service_password}@${LOOPBACK}:${port}`,
+    eventsUrlFile,
+  };
+}
+
+function relayProblem(line: string): string | undefined {
+  if (/\[INF\]|Plaintext passwords/.test(line)) return undefined;
+  return JSON.stringify({
+    level: 'warn',
+    timestamp: new Date().toISOString(),
+    component: 'nats',
+    message: line,
+  });
+}

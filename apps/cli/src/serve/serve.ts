@@ -1,0 +1,88 @@
+import { once } from 'node:events';
+import { isIPv6 } from 'node:net';
+import { join } from 'node:path';
+import { BACK_END_SERVICES, PaddockError } from '@paddock/contracts';
+import { claimDataFolder } from '../data-folder';
+import { awaitHealth } from './await-health';
+import { banner } from './banner';
+import { preparePrivateNats } from './private-nats';
+import { loadSecrets } from './secrets';
+import { Supervised } from './supervised';
+import { tryPort } from './try-port';
+
+/** How a service says that a setting or the host is wrong, and that starting it again would not help. */
+const WRONG_SETUP_EXIT_CODE = 78;
+
+export async function serve(): Promise<void> {
+  const url = await ownUrl();
+  const directory = await claimDataFolder();
+  const secrets = await loadSecrets(directory);
+  const nats = process.env['PADDOCK_NATS_URL'] ? undefined : await preparePrivateNats(directory, secrets);
+  const env = {
+    ...process.env,
+    PADDOCK_DATA_DIR: directory,
+    INTERNAL_API_TOKEN: process.env['INTERNAL_API_TOKEN'] || secrets.internal_api_token,
+    ...(nats && { PADDOCK_NATS_URL: nats.serviceUrl }),
+  };
+  const service = (name: string): Supervised =>
+    new Supervised(name, [process.execPath, join(__dirname, '..', name, 'main.js')], { env, channel: true });
+  // They stop in this order: each can still reach what it needs in order to finish its requests.
+  const tiers = [[service('api')], BACK_END_SERVICES.map(service), nats ? [nats.process] : []];
+
+  const stopping = new AbortController();
+  const stopped = once(stopping.signal, 'abort');
+  for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => stopping.abort());
+  // Whoever read our output has gone. That is no reason to stop serving.
+  process.stdout.on('error', () => undefined);
+  let ready = false;
+  let misconfigured: string | undefined;
+  for (const child of tiers.flat().reverse()) {
+    child.on('died', (code) => {
+      if (ready || code !== WRONG_SETUP_EXIT_CODE) return;
+      misconfigured = child.name;
+      stopping.abort();
+    });
+    child.start();
+  }
+
+  const warnings = await awaitHealth(url, stopping.signal).catch(() => undefined);
+  ready = warnings !== undefined;
+  if (warnings)
+    console.log(
+      banner({
+        url,
+        directory,
+        eventsUrlFile: nats?.eventsUrlFile,
+        warnings,
+        hasKey: Boolean(process.env['PADDOCK_API_KEY']),
+      }),
+    );
+  await stopped;
+  for (const tier of tiers) await Promise.all(tier.map((child) => child.stop()));
+  if (misconfigured) {
+    throw new PaddockError(
+      'invalid',
+      `The ${misconfigured} service cannot start, for the reason above.`,
+      '`paddock doctor` checks the host.',
+    );
+  }
+}
+
+/** Checked first: otherwise the health of whatever has the port would pass for ours. */
+async function ownUrl(): Promise<string> {
+  const host = process.env['PADDOCK_HOST'] || '127.0.0.1';
+  const port = Number(process.env['PADDOCK_PORT'] || 8080);
+  if (!Number.isInteger(port) || port < 1 || port > 65_535) {
+    throw new PaddockError('invalid', 'PADDOCK_PORT must be a whole number from 1 to 65535.');
+  }
+  await tryPort(host, port).catch((error: NodeJS.ErrnoException) => {
+    const why = error.code === 'EADDRINUSE' ? 'it is in use' : error.code;
+    throw new PaddockError(
+      'invalid',
+      `Cannot listen on ${host}:${port}: ${why}.`,
+      'Set PADDOCK_PORT or PADDOCK_HOST.',
+    );
+  });
+  const reachable = ['0.0.0.0', '::'].includes(host) ? '127.0.0.1' : host;
+  return `http://${isIPv6(reachable) ? `[${reachable}]` : reachable}:${port}`;
+}

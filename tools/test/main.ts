@@ -1,0 +1,81 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdir, readFile, rm } from 'node:fs/promises';
+import { startMariaDb, startS3 } from '@paddock/testing';
+import { checkCoverage, prepareCoverage } from './coverage';
+
+interface Run {
+  project: string;
+  title: string;
+  env?: NodeJS.ProcessEnv;
+}
+
+interface Tally {
+  passed: number;
+  failed: number;
+}
+
+const REPORT = 'coverage/jest.json';
+const RUNS: Run[] = [
+  { project: 'unit', title: 'Unit tests' },
+  {
+    project: 'e2e',
+    title: 'Black-box tests on SQLite and a folder',
+    env: { PADDOCK_TEST_BACKING: 'sqlite' },
+  },
+  { project: 'e2e', title: 'Black-box tests on MariaDB and S3', env: { PADDOCK_TEST_BACKING: 'mariadb' } },
+];
+
+/** Arguments go to Jest. With any, the run is partial, so coverage is not judged. */
+const filter = process.argv.slice(2);
+
+async function runJest({ project, title, env }: Run, shared: NodeJS.ProcessEnv): Promise<Tally> {
+  console.log(`\n${title}`);
+  await rm(REPORT, { force: true });
+  const args = [
+    ...filter,
+    ...(filter.length > 0 ? ['--passWithNoTests'] : []),
+    '--json',
+    `--outputFile=${REPORT}`,
+    `--selectProjects=${project}`,
+  ];
+  const jest = spawn(process.execPath, [require.resolve('jest/bin/jest'), ...args], {
+    stdio: 'inherit',
+    env: { ...process.env, ...shared, ...env },
+  });
+  const [code] = (await once(jest, 'exit')) as [number | null];
+  const report = JSON.parse(await readFile(REPORT, 'utf8').catch(() => '{}')) as Record<
+    string,
+    number | undefined
+  >;
+  return {
+    passed: report['numPassedTests'] ?? 0,
+    failed: Math.max(report['numFailedTests'] ?? 0, code === 0 ? 0 : 1),
+  };
+}
+
+async function main(): Promise<void> {
+  await rm('coverage', { recursive: true, force: true });
+  await mkdir('coverage');
+  const [database, objects] = await Promise.all([startMariaDb({ own: true }), startS3({ own: true })]);
+  const shared = {
+    PADDOCK_TEST_MARIADB: database.url,
+    PADDOCK_TEST_S3: objects.url,
+    ...(await prepareCoverage()),
+  };
+  const total = { passed: 0, failed: 0 };
+  try {
+    for (const run of RUNS) {
+      const { passed, failed } = await runJest(run, shared);
+      total.passed += passed;
+      total.failed += failed;
+    }
+  } finally {
+    await Promise.all([database.stop(), objects.stop()]);
+  }
+  if (filter.length === 0) total.failed += await checkCoverage();
+  console.log(`\n${total.passed} passed, ${total.failed} failed`);
+  if (total.failed > 0 || total.passed === 0) process.exitCode = 1;
+}
+
+void main();

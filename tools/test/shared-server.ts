@@ -1,0 +1,16 @@
+import { startPaddock, type Paddock } from '../../libs/testing/src';
+
+/** Jest loads its set-up and its tear-down apart, and they share nothing but this. */
+export const holder = globalThis as { sharedPaddock?: Paddock };
+
+/** Starts the server that most black-box tests use. */
+export default async function startSharedServer(): Promise<void> {
+  const paddock = (holder.sharedPaddock = await startPaddock());
+  Object.assign(process.env, {
+    PADDOCK_TEST_URL: paddock.url,
+    PADDOCK_TEST_INTERNAL_TOKEN: paddock.internalToken,
+    PADDOCK_TEST_EVENTS_URL: paddock.eventsUrl,
+    PADDOCK_TEST_DATA_DIR: paddock.dataDirectory,
+    PADDOCK_TEST_LOG: paddock.logFile,
+  });
+}
