@@ -19,12 +19,20 @@ export default typescript.config(
         'error',
         {
           depConstraints: [
-            { sourceTag: 'type:contracts', onlyDependOnLibsWithTags: [], bannedExternalImports: ['typeorm', 'nats', '@nestjs/*'] },
+            {
+              sourceTag: 'type:contracts',
+              onlyDependOnLibsWithTags: [],
+              bannedExternalImports: ['typeorm', 'nats', '@nestjs/*'],
+            },
             { sourceTag: 'type:platform', onlyDependOnLibsWithTags: shared },
             { sourceTag: 'type:testing', onlyDependOnLibsWithTags: ['type:contracts'] },
             { sourceTag: 'type:service', onlyDependOnLibsWithTags: shared },
             { sourceTag: 'role:edge', bannedExternalImports: ['typeorm', 'mysql2', 'better-sqlite3'] },
-            { sourceTag: 'type:executor', onlyDependOnLibsWithTags: ['type:contracts', 'type:testing'], bannedExternalImports: ['@nestjs/*'] },
+            {
+              sourceTag: 'type:executor',
+              onlyDependOnLibsWithTags: ['type:contracts', 'type:testing'],
+              bannedExternalImports: ['@nestjs/*'],
+            },
             { sourceTag: 'type:cli', onlyDependOnLibsWithTags: shared },
             { sourceTag: 'type:e2e', onlyDependOnLibsWithTags: ['type:contracts', 'type:testing'] },
           ],
@@ -46,7 +54,9 @@ export default typescript.config(
   {
     files: ['apps/**/*.ts', 'libs/**/*.ts'],
     ignores: tests,
-    rules: { 'no-restricted-imports': ['error', { name: '@paddock/testing', message: 'Only tests may use it.' }] },
+    rules: {
+      'no-restricted-imports': ['error', { name: '@paddock/testing', message: 'Only tests may use it.' }],
+    },
   },
   {
     files: tests,

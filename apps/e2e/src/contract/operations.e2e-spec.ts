@@ -1,0 +1,223 @@
+import {
+  bearer,
+  expectError,
+  expectStatus,
+  fileForm,
+  findOperation,
+  openEventStream,
+  operations,
+  sharedServer,
+  UNKNOWN_EXECUTION,
+  UNKNOWN_SESSION,
+  useSharedServer,
+  type ApiClient,
+  type RequestOptions,
+} from '../support';
+
+type Call = [method: string, path: string, options?: RequestOptions];
+
+interface Case {
+  /** A request that works, and its status. */
+  success: () => Promise<[status: number, call: Call]>;
+  /** A request that is refused, with its status and code. */
+  refusal: () => [status: number, code: string, call: Call];
+}
+
+const api = useSharedServer();
+let sessionId: string;
+let executionId: string;
+
+beforeAll(async () => {
+  sessionId = await api.createSession();
+  await api.upload(sessionId, 'note.txt', 'hello');
+  executionId = (await api.run(sessionId, 'echo hi > made.txt')).execution_id;
+});
+
+const session = (id = sessionId) => `/api/v1/sessions/${id}`;
+const missingSession = (method: string, rest = '', options?: RequestOptions): Case['refusal'] => {
+  return () => [404, 'Sandbox.SessionNotFound', [method, session(UNKNOWN_SESSION) + rest, options]];
+};
+const missingTemplate = (method: string, options?: RequestOptions): Case['refusal'] => {
+  return () => [404, 'Sandbox.TemplateNotFound', [method, '/api/v1/templates/absent', options]];
+};
+const invalid = (...call: Call): Case['refusal'] => {
+  return () => [400, 'Sandbox.InvalidParameter', call];
+};
+const newTemplate = async () => `/api/v1/templates/${(await api.createTemplate()).id}`;
+const callback = (json: unknown) => ({ json, headers: bearer(sharedServer.internalToken) });
+
+function executionRead(rest: string): Case {
+  return {
+    success: async () => [200, ['GET', `/api/v1/executions/${executionId}${rest}`]],
+    refusal: () => [
+      404,
+      'Sandbox.ExecutionNotFound',
+      ['GET', `/api/v1/executions/${UNKNOWN_EXECUTION}${rest}`],
+    ],
+  };
+}
+
+function executionCallback(name: string, status: number, body: unknown): Case {
+  const call = (id: string): Call => ['POST', `/internal/executions/${id}/${name}`, callback(body)];
+  return {
+    success: async () => [status, call(await api.hold(await api.createSession()))],
+    refusal: () => [404, 'Internal.InvalidExecution', call(UNKNOWN_EXECUTION)],
+  };
+}
+
+function sessionCallback(name: string, bodyFor: (containerId: string) => unknown): Case {
+  const call = (id: string, containerId: string): Call => [
+    'POST',
+    `/internal/sessions/${id}/${name}`,
+    callback(bodyFor(containerId)),
+  ];
+  return {
+    success: async () => {
+      const { session_id, container_id } = await api.session(await api.createSession());
+      return [200, call(session_id, container_id)];
+    },
+    refusal: () => [404, 'Internal.InvalidExecution', call(UNKNOWN_SESSION, 'absent')],
+  };
+}
+
+function rootPage(path: string): Case {
+  return {
+    success: async () => [200, ['GET', path]],
+    refusal: () => [401, 'Sandbox.Unauthorized', ['GET', path, { headers: { host: 'elsewhere.example' } }]],
+  };
+}
+
+const script = { json: { language: 'shell', code: 'true' } };
+const now = new Date().toISOString();
+
+const cases: Record<string, Case> = {
+  createSession: {
+    success: async () => [201, ['POST', '/api/v1/sessions', { json: { template_id: 'python-basic' } }]],
+    refusal: invalid('POST', '/api/v1/sessions', { json: {} }),
+  },
+  listSessions: {
+    success: async () => [200, ['GET', '/api/v1/sessions']],
+    refusal: invalid('GET', '/api/v1/sessions?limit=0'),
+  },
+  getSession: { success: async () => [200, ['GET', session()]], refusal: missingSession('GET') },
+  deleteSession: {
+    success: async () => [200, ['DELETE', session(await api.requestSession())]],
+    refusal: missingSession('DELETE'),
+  },
+  execute: {
+    success: async () => [200, ['POST', `${session()}/execute`, script]],
+    refusal: missingSession('POST', '/execute', script),
+  },
+  listExecutions: {
+    success: async () => [200, ['GET', `${session()}/executions`]],
+    refusal: missingSession('GET', '/executions'),
+  },
+  getExecution: executionRead(''),
+  getExecutionStatus: executionRead('/status'),
+  getExecutionResult: executionRead('/result'),
+  uploadFile: {
+    success: async () => [200, ['POST', `${session()}/files/upload`, fileForm('new.txt', 'new')]],
+    refusal: missingSession('POST', '/files/upload', fileForm('new.txt', 'new')),
+  },
+  listFiles: {
+    success: async () => [200, ['GET', `${session()}/files`]],
+    refusal: missingSession('GET', '/files'),
+  },
+  downloadFile: {
+    success: async () => [200, ['GET', `${session()}/files/note.txt`]],
+    refusal: () => [404, 'Sandbox.FileNotFound', ['GET', `${session()}/files/absent.txt`]],
+  },
+  createTemplate: {
+    success: async () => [201, ['POST', '/api/v1/templates', { json: { name: 'New', image: 'python:3' } }]],
+    refusal: invalid('POST', '/api/v1/templates', { json: {} }),
+  },
+  listTemplates: {
+    success: async () => [200, ['GET', '/api/v1/templates']],
+    refusal: invalid('GET', '/api/v1/templates?offset=-1'),
+  },
+  getTemplate: {
+    success: async () => [200, ['GET', '/api/v1/templates/python-basic']],
+    refusal: missingTemplate('GET'),
+  },
+  updateTemplate: {
+    success: async () => [200, ['PUT', await newTemplate(), { json: { name: 'Renamed' } }]],
+    refusal: missingTemplate('PUT', { json: { name: 'Renamed' } }),
+  },
+  deleteTemplate: {
+    success: async () => [204, ['DELETE', await newTemplate()]],
+    refusal: missingTemplate('DELETE'),
+  },
+  getHealth: rootPage('/health'),
+  getMetrics: rootPage('/metrics'),
+  getDocs: rootPage('/docs'),
+  getOpenApi: rootPage('/openapi.json'),
+  reportResult: executionCallback('result', 201, { status: 'success' }),
+  reportStatus: executionCallback('status', 200, { status: 'running', started_at: now }),
+  reportHeartbeat: executionCallback('heartbeat', 200, { timestamp: now }),
+  reportArtifacts: executionCallback('artifacts', 200, { artifacts: [] }),
+  reportContainerReady: sessionCallback('container_ready', (container_id) => ({ container_id })),
+  reportContainerExited: sessionCallback('container_exited', () => ({
+    exit_code: 0,
+    exit_reason: 'Finished',
+    exited_at: now,
+  })),
+};
+
+function send(client: ApiClient, operationId: string, [method, path, options]: Call) {
+  expect(findOperation(method, path)?.id).toBe(operationId);
+  return client.request(method, path, options);
+}
+
+describe.each(Object.entries(cases))('%s', (operationId, { success, refusal }) => {
+  it('succeeds as described', async () => {
+    const [status, call] = await success();
+    expectStatus(await send(api, operationId, call), status);
+  });
+
+  it('refuses as described', async () => {
+    const [status, code, call] = refusal();
+    expectError(await send(api, operationId, call), status, code);
+  });
+});
+
+/** Operations that take more than one request and one reply. */
+const longerCases: Record<string, () => void> = {
+  streamEvents() {
+    it('succeeds as described', async () => {
+      const stream = await openEventStream(api.url);
+      try {
+        const { id } = await api.createTemplate();
+        const events = await stream.until(({ data }) => data.data.template_id === id);
+        expect(events.map(({ event }) => event)).toContain('template.created');
+      } finally {
+        stream.close();
+      }
+    });
+
+    it('refuses as described', async () => {
+      const reply = await send(api, 'streamEvents', ['GET', '/api/v1/events?session_id=nonsense']);
+      expectError(reply, 400, 'Sandbox.InvalidParameter', 'session_id');
+    });
+  },
+
+  downloadSignedFile() {
+    it('succeeds as described, here or at the object store', async () => {
+      await api.stdoutOf(sessionId, 'head -c 11000000 /dev/zero > large.bin');
+      const redirect = await api.tryDownload(sessionId, 'large.bin');
+      expectStatus(redirect, 307);
+      const reply = await api.follow(redirect);
+      expect([reply.status, reply.bytes.length]).toEqual([200, 11_000_000]);
+    });
+
+    it('refuses as described', async () => {
+      const reply = await send(api, 'downloadSignedFile', ['GET', '/api/v1/downloads/nonsense']);
+      expectError(reply, 401, 'Sandbox.Unauthorized');
+    });
+  },
+};
+
+describe.each(Object.entries(longerCases))('%s', (_operationId, declareTests) => declareTests());
+
+it('has a case for every operation in the OpenAPI file', () => {
+  expect(Object.keys({ ...cases, ...longerCases }).sort()).toEqual(operations.map(({ id }) => id).sort());
+});
