@@ -37,4 +37,6 @@ export async function makeMountPoints(root: string): Promise<void> {
     await mkdir(path);
     await chmod(path, 0o755);
   }
+  // runc gives a tmpfs the mode of the folder under it, whatever its options say.
+  await chmod(join(root, 'tmp'), 0o1777);
 }
