@@ -9,6 +9,7 @@ import {
   sharedServer,
   UNKNOWN_EXECUTION,
   UNKNOWN_SESSION,
+  useOwnServer,
   useSharedServer,
   type ApiClient,
   type RequestOptions,
@@ -54,6 +55,13 @@ function executionRead(rest: string): Case {
       'Sandbox.ExecutionNotFound',
       ['GET', `/api/v1/executions/${UNKNOWN_EXECUTION}${rest}`],
     ],
+  };
+}
+
+function containerRead(rest: string): Case {
+  return {
+    success: async () => [200, ['GET', `/api/v1/containers/${(await api.session(sessionId)).container_id}${rest}`]],
+    refusal: () => [404, 'Sandbox.ContainerNotFound', ['GET', `/api/v1/containers/absent${rest}`]],
   };
 }
 
@@ -147,6 +155,16 @@ const cases: Record<string, Case> = {
     success: async () => [204, ['DELETE', await newTemplate()]],
     refusal: missingTemplate('DELETE'),
   },
+  listContainers: {
+    success: async () => [200, ['GET', '/api/v1/containers']],
+    refusal: invalid('GET', '/api/v1/containers?status=asleep'),
+  },
+  getContainer: containerRead(''),
+  getContainerLogs: containerRead('/logs'),
+  listNodes: {
+    success: async () => [200, ['GET', '/api/v1/nodes']],
+    refusal: invalid('GET', '/api/v1/nodes?limit=0'),
+  },
   getHealth: rootPage('/health'),
   getMetrics: rootPage('/metrics'),
   getDocs: rootPage('/docs'),
@@ -180,8 +198,27 @@ describe.each(Object.entries(cases))('%s', (operationId, { success, refusal }) =
   });
 });
 
+/** On a server of its own, since a drained node would refuse every other test's sessions. */
+function drainCase(operationId: string, method: string) {
+  return () => {
+    const own = useOwnServer({ PADDOCK_WARM_POOLS: 'none', PADDOCK_NODE_NAME: 'only' }).api;
+
+    it('succeeds as described', async () => {
+      const reply = await send(own, operationId, [method, '/api/v1/nodes/only/drain']);
+      expect(expectStatus(reply, 200).draining).toBe(method === 'POST');
+    });
+
+    it('refuses as described', async () => {
+      expectError(await send(own, operationId, [method, '/api/v1/nodes/absent/drain']), 404, 'Sandbox.NodeNotFound');
+    });
+  };
+}
+
 /** Operations that take more than one request and one reply. */
 const longerCases: Record<string, () => void> = {
+  drainNode: drainCase('drainNode', 'POST'),
+ endNodeDrain: drainCase('endNodeDrain', 'DELETE'),
+
   streamEvents() {
     it('succeeds as described', async () => {
       const stream = await openEventStream(api.url);

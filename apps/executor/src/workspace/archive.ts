@@ -2,7 +2,7 @@ import { constants } from 'node:fs';
 import { chmod, open, readlink } from 'node:fs/promises';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { isErrorOfKind, WORKSPACE_DIRECTORY } from '@paddock/contracts/executor';
+import { isErrorOfKind, PAX_MODIFIED_AT, WORKSPACE_DIRECTORY } from '@paddock/contracts/executor';
 import { extract, pack, type Header, type Pack } from 'tar-stream';
 import { log } from '../log';
 import type { Scanned } from './scan';
@@ -20,7 +20,7 @@ export function packEntries(entries: [string, Scanned][]): AsyncIterable<Buffer>
 async function fill(archive: Pack, entries: [string, Scanned][]): Promise<void> {
   for (const [name, { type, size, mode, mtimeMs }] of entries) {
     const path = `${WORKSPACE_DIRECTORY}/${name}`;
-    const header = { name, type, size, mode, mtime: new Date(mtimeMs) };
+    const header = { name, type, size, mode, mtime: new Date(mtimeMs), pax: { [PAX_MODIFIED_AT]: String(mtimeMs) } };
     if (type === 'file') {
       const file = await open(path, constants.O_RDONLY | constants.O_NOFOLLOW);
       await pipeline(file.createReadStream({ autoClose: false }), archive.entry(header)).finally(() =>

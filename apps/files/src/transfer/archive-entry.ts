@@ -1,4 +1,4 @@
-import { normalizeWorkspacePath, PaddockError } from '@paddock/contracts';
+import { normalizeWorkspacePath, PaddockError, PAX_MODIFIED_AT } from '@paddock/contracts';
 import type { Header } from 'tar-stream';
 import type { Entry } from '../store/workspace.tables';
 
@@ -21,7 +21,7 @@ export function toEntry(header: Header): Entry {
   ) {
     throw new PaddockError('invalid', 'it is not an ordinary file, folder or link');
   }
-  const modifiedAt = header.mtime?.getTime() ?? NaN;
+  const modifiedAt = Math.floor(Number((header.pax as Record<string, string> | null)?.[PAX_MODIFIED_AT] ?? header.mtime));
   return {
     path,
     kind,

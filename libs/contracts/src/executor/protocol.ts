@@ -39,6 +39,9 @@ export const CALLBACK_ROUTES = {
   deletions: '/workspace/deletions',
 } as const;
 
+/** A tar header has whole seconds. This pax record has an entry's time in milliseconds since the epoch. */
+export const PAX_MODIFIED_AT = 'PADDOCK.modified_at';
+
 export const DELETIONS_PER_CALLBACK = 1000;
 
 export interface Assignment {
