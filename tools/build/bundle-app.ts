@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { transformFile } from '@swc/core';
 import { build, type Plugin } from 'esbuild';
+import { PackageBundle } from './bundle-packages';
 
 const root = resolve(__dirname, '../..');
 
@@ -25,10 +26,11 @@ const decoratorMetadata: Plugin = {
   },
 };
 
-/** Builds `apps/<name>` into `dist/<name>/main.js`, with its `assets` folder beside it. */
+/** Builds `apps/<name>` into `dist/<name>/main.js`, with its packages and its `assets` folder beside it. */
 export async function bundleApp(name: string): Promise<void> {
   const source = join(root, 'apps', name);
   const output = join(root, 'dist', name);
+  const packages = new PackageBundle();
   await build({
     absWorkingDir: root,
     entryPoints: ['main.ts', ...(name === 'executor' ? ['javascript-runner.ts'] : [])].map((file) =>
@@ -43,11 +45,10 @@ export async function bundleApp(name: string): Promise<void> {
     keepNames: true,
     // Coverage is measured on these bundles, and would count code that was shaken out as run.
     treeShaking: false,
-    // A sandbox has no node_modules, so the executor carries its packages with it.
-    packages: name === 'executor' ? 'bundle' : 'external',
-    plugins: [decoratorMetadata],
+    plugins: [decoratorMetadata, packages.plugin],
     logLevel: 'warning',
   });
+  await packages.write(root, output);
   await rm(join(output, 'assets'), { recursive: true, force: true });
   if (existsSync(join(source, 'assets'))) {
     await cp(join(source, 'assets'), join(output, 'assets'), { recursive: true });

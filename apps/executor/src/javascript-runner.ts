@@ -6,6 +6,10 @@ import { loadCode } from './javascript/load-code';
 // Node loads this same file again in another thread, for these.
 export { initialize, load, resolve } from './javascript/module-hooks';
 
+interface Pipe {
+ _handle: { setBlocking(blocking: boolean): void };
+}
+
 const JOB = 3;
 const RESULT = 4;
 /** Node's own code for a program whose awaited promise can never settle. */
@@ -13,9 +17,8 @@ const UNSETTLED_EXIT_CODE = 13;
 
 /** Waits for one job, runs it, and writes its usage and return value. */
 async function main(): Promise<void> {
-  // Touched now, so that the job doesn't wait for them to load.
-  process.stdout.write('');
-  process.stderr.write('');
+  // Node would queue what a full pipe doesn't take, and drop that queue when the code exits.
+  for (const output of [process.stdout, process.stderr] as unknown as Pipe[]) output._handle.setBlocking(true);
   const [mode, code = '', eventJson = ''] = readFileSync(JOB, 'utf8').split('\0');
   closeSync(JOB);
   const started = process.cpuUsage();

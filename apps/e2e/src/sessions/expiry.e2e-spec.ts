@@ -91,8 +91,13 @@ describe('deadlines set before a restart', () => {
 
     await server().restart();
 
-    expect((await api.sessionReaches(idle, 'timeout')).status_reason).toMatch(/idle/i);
     expect((await api.sessionReaches(old, 'terminated')).status_reason).toMatch(/life/i);
+    // On a slow machine the restart may outlast its lifetime too, and then either deadline may end it.
+    await eventually(async () => {
+      const { status, created_at, ended_at } = await api.session(idle);
+      const outlived = Date.parse(ended_at) - Date.parse(created_at) >= LIFETIME_SECONDS * 1000;
+      expect(outlived ? ['timeout', 'terminated'] : ['timeout']).toContain(status);
+    });
     await expectFilesToExpire(ended);
   }, 120_000);
 });
