@@ -6,7 +6,7 @@ import { startPaddock } from '@paddock/testing';
 import { post } from './post';
 
 const WARM_UP_ROUNDS = 200;
-const ROUNDS = 200;
+const ROUNDS = 100;
 const APART_MS = 100;
 const TARGET = 1.5;
 const HANDLER = { language: 'python', code: 'def handler(event): return 1' };

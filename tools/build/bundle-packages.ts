@@ -7,7 +7,12 @@ const FILE_NAME = 'packages.js';
 const LEFT_OUT = ['better-sqlite3', 'swagger-ui-dist/*', 'dockerode', 'mysql2', '@aws-sdk/*', 'yaml'];
 
 function isLeftOut(name: string): boolean {
-  return isBuiltin(name) || LEFT_OUT.some((pattern) => name === pattern || (pattern.endsWith('*') && name.startsWith(pattern.slice(0, -1))));
+  return (
+    isBuiltin(name) ||
+    LEFT_OUT.some(
+      (pattern) => name === pattern || (pattern.endsWith('*') && name.startsWith(pattern.slice(0, -1))),
+    )
+  );
 }
 
 /** Nest and TypeORM name many packages that they can do without. */
@@ -16,7 +21,9 @@ const optionalPackages: Plugin = {
   setup(bundler): void {
     bundler.onResolve({ filter: /^[^./]/ }, async ({ path, kind, resolveDir, pluginData }) => {
       if (pluginData) return undefined;
-      const resolved = isLeftOut(path) ? undefined : await bundler.resolve(path, { kind, resolveDir, pluginData: true });
+      const resolved = isLeftOut(path)
+        ? undefined
+        : await bundler.resolve(path, { kind, resolveDir, pluginData: true });
       return resolved?.errors.length === 0 ? resolved : { external: true };
     });
   },
@@ -47,7 +54,9 @@ export class PackageBundle {
 
   /** Call it once the app is built with `plugin`. Each package still loads only when it is first imported. */
   async write(root: string, output: string): Promise<void> {
-    const loaders = [...this.names].sort().map((name) => `exports[${JSON.stringify(name)}] = () => require(${JSON.stringify(name)});`);
+    const loaders = [...this.names]
+      .sort()
+      .map((name) => `exports[${JSON.stringify(name)}] = () => require(${JSON.stringify(name)});`);
     await build({
       stdin: { contents: loaders.join('\n'), resolveDir: root },
       outfile: `${output}/${FILE_NAME}`,

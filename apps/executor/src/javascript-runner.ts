@@ -7,7 +7,7 @@ import { loadCode } from './javascript/load-code';
 export { initialize, load, resolve } from './javascript/module-hooks';
 
 interface Pipe {
- _handle: { setBlocking(blocking: boolean): void };
+  _handle: { setBlocking(blocking: boolean): void };
 }
 
 const JOB = 3;
@@ -18,7 +18,8 @@ const UNSETTLED_EXIT_CODE = 13;
 /** Waits for one job, runs it, and writes its usage and return value. */
 async function main(): Promise<void> {
   // Node would queue what a full pipe doesn't take, and drop that queue when the code exits.
-  for (const output of [process.stdout, process.stderr] as unknown as Pipe[]) output._handle.setBlocking(true);
+  for (const output of [process.stdout, process.stderr] as unknown as Pipe[])
+    output._handle.setBlocking(true);
   const [mode, code = '', eventJson = ''] = readFileSync(JOB, 'utf8').split('\0');
   closeSync(JOB);
   const started = process.cpuUsage();

@@ -7,3 +7,4 @@ export * from './ports';
 export * from './repository';
 export * from './s3-server';
 export * from './test-process';
+export * from './registry-server';

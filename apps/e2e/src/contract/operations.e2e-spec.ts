@@ -60,7 +60,10 @@ function executionRead(rest: string): Case {
 
 function containerRead(rest: string): Case {
   return {
-    success: async () => [200, ['GET', `/api/v1/containers/${(await api.session(sessionId)).container_id}${rest}`]],
+    success: async () => [
+      200,
+      ['GET', `/api/v1/containers/${(await api.session(sessionId)).container_id}${rest}`],
+    ],
     refusal: () => [404, 'Sandbox.ContainerNotFound', ['GET', `/api/v1/containers/absent${rest}`]],
   };
 }
@@ -209,7 +212,11 @@ function drainCase(operationId: string, method: string) {
     });
 
     it('refuses as described', async () => {
-      expectError(await send(own, operationId, [method, '/api/v1/nodes/absent/drain']), 404, 'Sandbox.NodeNotFound');
+      expectError(
+        await send(own, operationId, [method, '/api/v1/nodes/absent/drain']),
+        404,
+        'Sandbox.NodeNotFound',
+      );
     });
   };
 }
@@ -217,7 +224,7 @@ function drainCase(operationId: string, method: string) {
 /** Operations that take more than one request and one reply. */
 const longerCases: Record<string, () => void> = {
   drainNode: drainCase('drainNode', 'POST'),
- endNodeDrain: drainCase('endNodeDrain', 'DELETE'),
+  endNodeDrain: drainCase('endNodeDrain', 'DELETE'),
 
   streamEvents() {
     it('succeeds as described', async () => {

@@ -20,7 +20,14 @@ export function packEntries(entries: [string, Scanned][]): AsyncIterable<Buffer>
 async function fill(archive: Pack, entries: [string, Scanned][]): Promise<void> {
   for (const [name, { type, size, mode, mtimeMs }] of entries) {
     const path = `${WORKSPACE_DIRECTORY}/${name}`;
-    const header = { name, type, size, mode, mtime: new Date(mtimeMs), pax: { [PAX_MODIFIED_AT]: String(mtimeMs) } };
+    const header = {
+      name,
+      type,
+      size,
+      mode,
+      mtime: new Date(mtimeMs),
+      pax: { [PAX_MODIFIED_AT]: String(mtimeMs) },
+    };
     if (type === 'file') {
       const file = await open(path, constants.O_RDONLY | constants.O_NOFOLLOW);
       await pipeline(file.createReadStream({ autoClose: false }), archive.entry(header)).finally(() =>

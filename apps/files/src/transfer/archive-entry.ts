@@ -21,7 +21,9 @@ export function toEntry(header: Header): Entry {
   ) {
     throw new PaddockError('invalid', 'it is not an ordinary file, folder or link');
   }
-  const modifiedAt = Math.floor(Number((header.pax as Record<string, string> | null)?.[PAX_MODIFIED_AT] ?? header.mtime));
+  const modifiedAt = Math.floor(
+    Number((header.pax as Record<string, string> | null)?.[PAX_MODIFIED_AT] ?? header.mtime),
+  );
   return {
     path,
     kind,

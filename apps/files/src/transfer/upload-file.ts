@@ -138,9 +138,13 @@ function targetPath({ path: fieldPath, fileName = '' }: ReceivedForm, queryPath?
   const given = fieldPath || queryPath || '';
   const folderOrFile = normalizeWorkspacePath(given);
   if (given !== '' && !given.endsWith('/')) {
- if (folderOrFile !== '') return folderOrFile;
- throw new PaddockError('invalid', `path ${quote(given)} is the workspace itself.`, 'Name a file in it, or end the path with "/".');
- }
+    if (folderOrFile !== '') return folderOrFile;
+    throw new PaddockError(
+      'invalid',
+      `path ${quote(given)} is the workspace itself.`,
+      'Name a file in it, or end the path with "/".',
+    );
+  }
   if (fileName === '')
     throw new PaddockError('invalid', 'path must name the file, since the upload has no file name.');
   return normalizeWorkspacePath(`./${folderOrFile}/${fileName}`);

@@ -1,0 +1,212 @@
+import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
+import { readdirSync, readFileSync } from 'node:fs';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { connect, createServer } from 'node:http2';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { json } from 'node:stream/consumers';
+import { EXECUTOR_ROUTES, GIB, MIB, randomName } from '@paddock/contracts';
+import { eventually, REPOSITORY_ROOT, startRegistry, type Registry } from '@paddock/testing';
+import { OciRuntime, removeAllContainers, type Runtime } from './index';
+
+const limits = { cpuCores: 1, memoryBytes: 256 * MIB, diskBytes: GIB, processes: 64 };
+const executorDirectory = join(REPOSITORY_ROOT, 'dist/executor');
+
+/** Plays the node's part for one container: enough of it to run shell code through the real executor. */
+async function attach(runtime: Runtime, id: string) {
+  let session;
+  const callbacks = createServer().on('stream', async (stream, headers) => {
+    stream.on('error', () => undefined);
+    if (headers[':path']!.endsWith('/result')) callbacks.emit('result', await json(stream));
+    stream.resume().respond();
+    stream.end('{"refused":[]}');
+  });
+  const sockets: any[] = [];
+  const channel = await runtime.connect(id, {
+    commands: (socket) =>
+      (session = connect('http://executor', { createConnection: () => (sockets.push(socket), socket) }).on(
+        'error',
+        () => undefined,
+      )),
+    callbacks: (socket) => callbacks.emit('connection', (sockets.push(socket), socket)),
+  });
+  const send = (method: string, path: string, body: object) =>
+    once(session.request({ ':method': method, ':path': path }).end(JSON.stringify(body)), 'response');
+  return {
+    async shell(code: string, language = 'shell') {
+      await eventually(() => expect(session).toBeDefined());
+      const assignment = {
+        env: {},
+        memory_bytes: limits.memoryBytes,
+        disk_bytes: GIB,
+        max_processes: 32,
+        warm_language: 'shell',
+        preload_modules: [],
+      };
+      await send('PUT', EXECUTOR_ROUTES.assignment, assignment);
+      const result = once(callbacks, 'result');
+      const job = {
+        execution_id: randomName(8),
+        attempt: 0,
+        request_id: 'r',
+        language,
+        mode: 'handler',
+        code,
+        event_json: '{}',
+        timeout_seconds: 20,
+      };
+      await send('POST', EXECUTOR_ROUTES.executions, job);
+      return (await result)[0];
+    },
+    async close() {
+      sockets.forEach((socket) => socket.destroy());
+      await channel.close();
+    },
+  };
+}
+
+let registry: Registry;
+
+beforeAll(async () => {
+  registry = await startRegistry();
+});
+
+afterAll(() => registry.stop());
+
+describe.each([
+  {
+    name: 'oci',
+    image: 'paddock/python-basic',
+    open: (directory: string): Runtime => new OciRuntime({ directory, executorDirectory }),
+  },
+])('the $name runtime', ({ image, open }) => {
+  let scratch: string, directory: string, runtime: Runtime;
+  const nodes: any[] = [];
+
+  async function start(from = image) {
+    const id = `c-${randomName(12)}`;
+    const node = await attach(runtime, id);
+    nodes.push(node);
+    await runtime.create({ id, image: from, limits });
+    return { id, ...node };
+  }
+
+  beforeAll(async () => {
+    scratch = await mkdtemp(join(tmpdir(), 'paddock-runtime-'));
+    // Private, deeper than a socket's path may be, and full of what shells and mount options trip over.
+    directory = join(scratch, `a b,c;$d'é${'x'.repeat(100)}`);
+    runtime = open(directory);
+    await runtime.prepare();
+  });
+
+  afterAll(async () => {
+    await Promise.all(nodes.map((node) => node.close()));
+    await Promise.all((await runtime.list()).map((id) => runtime.destroy(id)));
+    await removeAllContainers(directory);
+    await rm(scratch, { recursive: true });
+  });
+
+  it('runs the executor, reports on it, and leaves nothing when it is destroyed', async () => {
+    const { id, shell } = await start();
+    expect(await shell('id -u; head -c 4M /dev/urandom > file')).toMatchObject({
+      status: 'success',
+      stdout: '1000\n',
+    });
+    expect(await runtime.list()).toContain(id);
+    expect(await runtime.inspect(id)).toMatchObject({ running: true });
+    const usage = (await runtime.stats(id))!;
+    expect(Object.values(usage).every((amount) => amount > 0)).toBe(true);
+    expect(usage.diskBytes).toBeGreaterThanOrEqual(4 * MIB);
+    expect(await runtime.logs(id, { tail: 100 })).toContain('Executor started');
+    expect(await runtime.logs(id, { tail: 100, since: Date.now() + 60_000 })).toBe('');
+
+    await runtime.destroy(id);
+    await runtime.destroy(id);
+    expect([await runtime.inspect(id), await runtime.stats(id)]).toEqual([undefined, undefined]);
+    expect(await runtime.list()).not.toContain(id);
+    expect(readFileSync('/proc/self/mountinfo', 'utf8')).not.toContain(id);
+    expect(
+      execFileSync('find', [
+        '/sys/fs/cgroup',
+        '-ignore_readdir_race',
+        '-maxdepth',
+        '3',
+        '-name',
+        id,
+      ]).toString(),
+    ).toBe('');
+    await eventually(() => expect(execFileSync('losetup').toString()).not.toContain(id));
+  });
+
+  it('changes the limits of a running container, up and down', async () => {
+    const { id, shell } = await start();
+    const read =
+      'cd /sys/fs/cgroup; cat memory.max pids.max memory/memory.limit_in_bytes pids/pids.max 2>/dev/null';
+    for (const [memoryBytes, processes] of [
+      [GIB, 100],
+      [300 * MIB, 70],
+    ]) {
+      await runtime.update(id, { cpuCores: 2, memoryBytes, processes });
+      expect((await shell(read)).stdout).toBe(`${memoryBytes}\n${processes}\n`);
+    }
+  });
+
+  it('lets a later process adopt a container, and hides it from another folder', async () => {
+    const { id, shell, close } = await start();
+    await shell('echo kept > file');
+    await close();
+    const successor = open(directory);
+    await successor.prepare();
+    const adopted = await attach(successor, id);
+    nodes.push(adopted);
+    expect((await adopted.shell('cat file')).stdout).toBe('kept\n');
+    expect(await open(join(scratch, 'other')).list()).toEqual([]);
+  });
+
+  it('pulls a private image only with its credentials, and never shows them', async () => {
+    const wrong = { ...registry.credentials, password: 'wrong-password' };
+    const refusal = await runtime.pull(registry.busybox, wrong).catch((error) => error);
+    expect(refusal).toMatchObject({ kind: 'invalid', message: expect.stringContaining(registry.busybox) });
+    expect(refusal.message).not.toContain('wrong-password');
+    await expect(runtime.pull(`${registry.host}/absent:1`, registry.credentials)).rejects.toMatchObject({
+      kind: 'invalid',
+    });
+    expect(await runtime.images()).not.toContain(registry.busybox);
+  });
+
+  it('runs shell and JavaScript in an image that has only busybox', async () => {
+    await Promise.all([1, 2].map(() => runtime.pull(registry.busybox, registry.credentials)));
+    expect(await runtime.images()).toContain(registry.busybox);
+    const { shell } = await start(registry.busybox);
+    expect(await shell('echo $FROM_IMAGE $(id -u); ls /usr')).toMatchObject({
+      stdout: 'yes 1000\n',
+      exit_code: 1,
+    });
+    expect(await shell('exports.handler = () => 6 * 7', 'javascript')).toMatchObject({ return_value: 42 });
+    expect(await shell('def handler(event): pass', 'python')).toMatchObject({
+      exit_code: 127,
+      stderr: expect.stringContaining('python3'),
+    });
+  });
+
+  it('leaves nothing of a container that cannot be made', async () => {
+    const before = await runtime.list();
+    await expect(
+      runtime.create({ id: 'c-never', image: `${registry.host}/absent:1`, limits }),
+    ).rejects.toThrow('absent');
+    expect(await runtime.list()).toEqual(before);
+  });
+});
+
+it('the OCI runtime keeps one copy of an image that has two names', async () => {
+  const directory = await mkdtemp(join(tmpdir(), 'paddock-runtime-'));
+  try {
+    const runtime = new OciRuntime({ directory, executorDirectory });
+    for (const tag of [':1', ':same'])
+      await runtime.pull(registry.busybox.replace(/:1$/, tag), registry.credentials);
+    expect(readdirSync(join(directory, 'shared/images'))).toHaveLength(1);
+  } finally {
+    await rm(directory, { recursive: true });
+  }
+});
