@@ -24,6 +24,7 @@ const RUNS: Run[] = [
     env: { PADDOCK_TEST_BACKING: 'sqlite' },
   },
   { project: 'e2e', title: 'Black-box tests on MariaDB and S3', env: { PADDOCK_TEST_BACKING: 'mariadb' } },
+  { project: 'faults', title: 'A short run of faults under load' },
 ];
 
 /** Arguments go to Jest. With any, the run is partial, so coverage is not judged. */

@@ -1,11 +1,12 @@
-import { startPaddock, type Paddock } from '../../libs/testing/src';
+import { startCluster, startPaddock, type ServerUnderTest } from '../../libs/testing/src';
 
 /** Jest loads its set-up and its tear-down apart, and they share nothing but this. */
-export const holder = globalThis as { sharedPaddock?: Paddock };
+export const holder = globalThis as { sharedPaddock?: ServerUnderTest };
 
-/** Starts the server that most black-box tests use. */
+/** Starts the server that most black-box tests use. On MariaDB and S3 that is a cluster, as in production. */
 export default async function startSharedServer(): Promise<void> {
-  const paddock = (holder.sharedPaddock = await startPaddock());
+  const paddock = await (process.env['PADDOCK_TEST_BACKING'] === 'mariadb' ? startCluster() : startPaddock());
+  holder.sharedPaddock = paddock;
   Object.assign(process.env, {
     PADDOCK_TEST_URL: paddock.url,
     PADDOCK_TEST_INTERNAL_TOKEN: paddock.internalToken,

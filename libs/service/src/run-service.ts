@@ -57,6 +57,8 @@ export function runService(name: ServiceName, assemble: (foundation: Foundation)
   };
   process.on('SIGTERM', shutDown).on('SIGINT', shutDown).on('disconnect', shutDown);
   process.on('uncaughtException', fail);
+  // Node would print these as plain text, among our JSON lines.
+  process.removeAllListeners('warning').on('warning', ({ message }) => log.warn(message));
   start(name, assemble).then(
     (started) => (stop = started),
     (error: unknown) => {

@@ -8,3 +8,4 @@ export * from './repository';
 export * from './s3-server';
 export * from './test-process';
 export * from './registry-server';
+export * from './cluster';

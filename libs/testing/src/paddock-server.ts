@@ -8,6 +8,7 @@ import { freePort } from './ports';
 import { REPOSITORY_ROOT } from './repository';
 import { startS3 } from './s3-server';
 import { TestProcess } from './test-process';
+import { withUndo } from './undo-list';
 
 export const PADDOCK_CLI = join(REPOSITORY_ROOT, 'dist/cli/main.js');
 
@@ -19,17 +20,19 @@ export interface PaddockOptions {
   uid?: number;
 }
 
-export interface Paddock {
+export interface ServerUnderTest {
   url: string;
   dataDirectory: string;
-  env: NodeJS.ProcessEnv;
   internalToken: string;
   eventsUrl: string;
   logFile: string;
-  logs(): string;
-  restart(): Promise<void>;
   /** Stops it, and removes its sandboxes and its data. */
   stop(): Promise<void>;
+}
+
+export interface Paddock extends ServerUnderTest {
+  logs(): string;
+  restart(): Promise<void>;
 }
 
 /** Our environment without the settings of any Paddock that the developer runs, but with the coverage hook. */
@@ -45,18 +48,12 @@ export function cleanEnvironment(): NodeJS.ProcessEnv {
 }
 
 /** Runs the built `paddock serve` on a free port and a data folder of its own. */
-export async function startPaddock({
+export function startPaddock({
   backing = process.env['PADDOCK_TEST_BACKING'],
   env: settings,
   uid,
 }: PaddockOptions = {}): Promise<Paddock> {
-  const undo: (() => Promise<unknown>)[] = [];
-  const stop = async (): Promise<void> => {
-    const failures: unknown[] = [];
-    for (const step of undo.splice(0).reverse()) await step().catch((error: unknown) => failures.push(error));
-    if (failures.length > 0) throw failures[0];
-  };
-  try {
+  return withUndo(async (undo) => {
     const scratch = await mkdtemp(join(tmpdir(), 'paddock-test-'));
     undo.push(() => rm(scratch, { recursive: true, force: true }));
     const dataDirectory = join(scratch, 'data');
@@ -95,7 +92,6 @@ export async function startPaddock({
     return {
       url,
       dataDirectory,
-      env,
       logFile,
       internalToken: env['INTERNAL_API_TOKEN'] ?? secrets.internal_api_token,
       eventsUrl: env['PADDOCK_NATS_URL'] ?? (await read('events-url')).trim(),
@@ -105,12 +101,8 @@ export async function startPaddock({
         starts += 1;
         await server.start();
       },
-      stop,
     };
-  } catch (error) {
-    await stop().catch(() => undefined);
-    throw error;
-  }
+  });
 }
 
 /** The checkout and Node may lie in root's home. The user sees them through mounts that only it has. */

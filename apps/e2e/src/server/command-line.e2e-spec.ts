@@ -4,9 +4,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { cleanEnvironment, freePort, PADDOCK_CLI } from '@paddock/testing';
-import { sharedServer, useSharedServer } from '../support';
+import { useOwnServer } from '../support';
 
-const api = useSharedServer();
+const { api, server } = useOwnServer();
 let folder: string;
 
 async function paddock(args: string[], env = {}) {
@@ -36,7 +36,7 @@ afterAll(async () => {
 
 describe('paddock serve', () => {
   it('ends its start with an example that works as pasted', async () => {
-    const example = /Try it:\n\n(.*?)\n\n/s.exec(sharedServer.logText())![1];
+    const example = /Try it:\n\n(.*?)\n\n/s.exec(server().logs())![1];
     const result = JSON.parse((await promisify(execFile)('bash', ['-ec', example])).stdout);
     await api.deleteSession(result.session_id);
     expect(result.return_value).toBe(42);
@@ -51,7 +51,7 @@ describe('paddock serve', () => {
   });
 
   it.each(['serve', 'down'])('keeps a second `%s` off its data folder', async (command) => {
-    expect(await paddock([command], { PADDOCK_DATA_DIR: sharedServer.dataDirectory })).toMatchObject({
+    expect(await paddock([command], { PADDOCK_DATA_DIR: server().dataDirectory })).toMatchObject({
       code: 1,
       stderr: expect.stringContaining('A server is running'),
     });

@@ -11,6 +11,8 @@ export interface StreamedEvent {
 }
 
 export interface EventStream {
+  /** Everything received so far. */
+  readonly events: StreamedEvent[];
   /** Everything received, once it includes an event that matches. */
   until(matches: (event: StreamedEvent) => boolean): Promise<StreamedEvent[]>;
   close(): void;
@@ -42,6 +44,9 @@ export async function openEventStream(origin: string, options?: RequestOptions):
   let text = '';
   incoming.setEncoding('utf8').on('data', (chunk: string) => (text += chunk));
   return {
+    get events() {
+      return parseEvents(text);
+    },
     async until(matches) {
       await eventually(async () => expect(parseEvents(text).filter(matches)).not.toEqual([]), {
         timeoutMs: 20_000,

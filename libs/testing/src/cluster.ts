@@ -1,0 +1,123 @@
+import { execFile } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { BACK_END_SERVICES, type ServiceName } from '@paddock/contracts';
+import { eventually } from './eventually';
+import { startMariaDb } from './mariadb-server';
+import { startNats } from './nats-server';
+import { cleanEnvironment, PADDOCK_CLI, type ServerUnderTest } from './paddock-server';
+import { freePort } from './ports';
+import { REPOSITORY_ROOT } from './repository';
+import { startS3 } from './s3-server';
+import { TcpRelay } from './tcp-relay';
+import { TestProcess } from './test-process';
+import { withUndo } from './undo-list';
+
+const REPLICAS = 2;
+
+export interface Replica {
+  service: ServiceName;
+  /** For `containers`, also the node's name. */
+  name: string;
+  process: TestProcess;
+  port: number;
+  dataDirectory: string;
+  /** Its line to NATS. Only nodes have one that can be cut. */
+  line?: TcpRelay;
+}
+
+export interface Cluster extends ServerUnderTest {
+  replicas: Replica[];
+  natsUrl: string;
+  /** MariaDB and S3 are here only if the cluster has its own. */
+  backEnds: Record<'nats' | 'mariadb' | 's3', TestProcess | undefined>;
+}
+
+async function assertHealthy(port: number): Promise<void> {
+  const reply = await fetch(`http://127.0.0.1:${port}/health`, { signal: AbortSignal.timeout(5000) });
+  const text = await reply.text();
+  if (!reply.ok) throw new Error(text);
+}
+
+/** Two replicas of every service, and so two nodes, on MariaDB and S3. Its URL reaches both edges in turn. */
+export function startCluster({
+  own = false,
+  env: settings = {},
+}: { own?: boolean; env?: Record<string, string> } = {}): Promise<Cluster> {
+  return withUndo(async (undo) => {
+    const scratch = await mkdtemp(join(tmpdir(), 'paddock-cluster-'));
+    undo.push(() => rm(scratch, { recursive: true, force: true }));
+    const [nats, database, objects] = await Promise.all([
+      startNats(),
+      startMariaDb({ own }),
+      startS3({ own }),
+    ]);
+    undo.push(nats.stop, database.stop, objects.stop);
+    const internalToken = randomBytes(16).toString('hex');
+    const shared = {
+      ...cleanEnvironment(),
+      INTERNAL_API_TOKEN: internalToken,
+      PADDOCK_DATABASE_URL: await database.createDatabase(),
+      ...(await objects.createBucket()),
+      ...settings,
+    };
+    const logFile = join(scratch, 'log');
+    const replicas: Replica[] = [];
+    for (const service of ['api', ...BACK_END_SERVICES] as const) {
+      for (let index = 1; index <= REPLICAS; index += 1) {
+        const name = `${service}-${index}`;
+        const port = await freePort();
+        const dataDirectory = join(scratch, name);
+        const natsUrl = new URL(nats.url);
+        const line = service === 'containers' ? await TcpRelay.start([Number(natsUrl.port)]) : undefined;
+        if (line) natsUrl.port = String(line.port);
+        const env = {
+          ...shared,
+          PADDOCK_NATS_URL: natsUrl.href,
+          PADDOCK_DATA_DIR: dataDirectory,
+          PADDOCK_NODE_NAME: name,
+          [service === 'api' ? 'PADDOCK_PORT' : 'PADDOCK_INTERNAL_PORT']: String(port),
+        };
+        if (line)
+          undo.push(
+            () => line.stop(),
+            () => promisify(execFile)(process.execPath, [PADDOCK_CLI, 'down'], { env }),
+          );
+        const command = [process.execPath, join(REPOSITORY_ROOT, 'dist', service, 'main.js')];
+        replicas.push({
+          service,
+          name,
+          port,
+          dataDirectory,
+          line,
+          process: new TestProcess({ command, env, logFile, ready: () => assertHealthy(port) }),
+        });
+      }
+    }
+    undo.push(() => Promise.all(replicas.map((replica) => replica.process.end())));
+    await Promise.all(replicas.map((replica) => replica.process.start()));
+    const balancer = await TcpRelay.start(
+      replicas.filter(({ service }) => service === 'api').map(({ port }) => port),
+    );
+    undo.push(() => balancer.stop());
+    const url = `http://127.0.0.1:${balancer.port}`;
+    await eventually(async () => {
+      const { total } = (await (await fetch(`${url}/api/v1/nodes`)).json()) as { total: number };
+      if (total < REPLICAS) throw new Error('A node has not registered');
+    });
+    const backEnds = { nats: nats.process, mariadb: database.process, s3: objects.process };
+    return {
+      url,
+      replicas,
+      backEnds,
+      natsUrl: nats.url,
+      eventsUrl: nats.eventsUrl,
+      internalToken,
+      dataDirectory: scratch,
+      logFile,
+    };
+  });
+}
