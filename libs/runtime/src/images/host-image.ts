@@ -8,12 +8,6 @@ import { ignoreMissing } from '../missing';
 import { runProgram } from '../run-program';
 import { makeMountPoints, type Image } from './image';
 
-export const BUILT_IN_IMAGES = ['paddock/python-basic', 'paddock/python-datascience', 'paddock/nodejs-basic'];
-
-export function isBuiltIn(image: string): boolean {
-  return BUILT_IN_IMAGES.includes(image.replace(/:latest$/, ''));
-}
-
 /** Links into `/usr` on most systems, and folders of their own on the rest. */
 const SYSTEM_FOLDERS = ['/bin', '/sbin', '/lib', '/lib32', '/lib64'];
 /** Operators keep their own programs and sources here, and with them secrets. */

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { mkdir, mkdtemp, readdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { PaddockError, quote } from '@paddock/contracts';
-import { Mutex, Semaphore } from 'async-mutex';
+import { Mutex } from 'async-mutex';
 import { buildOnce } from '../build-once';
 import { ignoreMissing } from '../missing';
 import { removeTree } from '../remove-tree';
@@ -10,9 +10,7 @@ import { findProgram, runProgram } from '../run-program';
 import type { RegistryCredentials } from '../runtime';
 import { makeMountPoints, type Image } from './image';
 import { registryOf } from './registry-of';
-
-const PULL_MS = 30 * 60_000;
-const PARALLEL_PULLS = 4;
+import { PULL_MS, pullFailed, SharedPulls } from './shared-pulls';
 
 interface Reference {
   name: string;
@@ -21,8 +19,7 @@ interface Reference {
 
 /** Images from registries, fetched by skopeo and unpacked by umoci. Names that share a digest share one copy. */
 export class RegistryImages {
-  private readonly pulls = new Map<string, Promise<void>>();
-  private readonly turns = new Semaphore(PARALLEL_PULLS);
+  private readonly pulls = new SharedPulls();
   private readonly unpacking = new Mutex();
 
   /** `shared` is the folder that containers' roots come from. `directory` is private. */
@@ -48,11 +45,7 @@ export class RegistryImages {
 
   async pull(name: string, credentials?: RegistryCredentials): Promise<void> {
     if (await this.find(name)) return;
-    const pull =
-      this.pulls.get(name) ??
-      this.turns.runExclusive(() => this.fetch(name, credentials)).finally(() => this.pulls.delete(name));
-    this.pulls.set(name, pull);
-    return pull;
+    return this.pulls.join(name, () => this.fetch(name, credentials));
   }
 
   private async fetch(name: string, credentials?: RegistryCredentials): Promise<void> {
@@ -119,10 +112,7 @@ async function download(name: string, scratch: string, credentials?: RegistryCre
   ];
   await runProgram('skopeo', args, { timeoutMs: PULL_MS, cwd: scratch }).catch((error: Error) => {
     const reason = /msg="(.*)"/s.exec(error.message)?.[1]?.replaceAll('\\"', '"') ?? error.message;
-    throw new PaddockError(
-      'invalid',
-      `The image ${quote(name)} could not be pulled: ${reason.slice(0, 500)}`,
-    );
+    throw pullFailed(name, reason);
   });
 }
 

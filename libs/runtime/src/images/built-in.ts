@@ -1,0 +1,5 @@
+export const BUILT_IN_IMAGES = ['paddock/python-basic', 'paddock/python-datascience', 'paddock/nodejs-basic'];
+
+export function isBuiltIn(image: string): boolean {
+  return BUILT_IN_IMAGES.includes(image.replace(/:latest$/, ''));
+}
