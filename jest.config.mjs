@@ -15,6 +15,7 @@ const project = {
   },
   moduleNameMapper: {
     '^@paddock/contracts/executor$': '<rootDir>/libs/contracts/src/executor.ts',
+    '^@paddock/service/settings$': '<rootDir>/libs/service/src/settings.ts',
     '^@paddock/([a-z]+)$': '<rootDir>/libs/$1/src/index.ts',
   },
   roots: ['<rootDir>/apps', '<rootDir>/libs', '<rootDir>/tools'],

@@ -56,6 +56,9 @@ export const FOR_TESTING = [
     present: (): boolean => succeeds(['/usr/bin/python3', '-m', 'pip', '--version']),
   },
   program('docker-registry', 'docker-registry', { dnf: 'docker-distribution' }, 'docker-registry'),
+  program('dockerd', 'docker.io', { dnf: 'moby-engine', pacman: 'docker' }),
+  program('socat'),
+  program('apparmor_parser', 'apparmor', { dnf: 'apparmor-parser' }),
   program('busybox', 'busybox-static', { dnf: 'busybox', pacman: 'busybox' }),
 ];
 

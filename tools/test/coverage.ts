@@ -1,7 +1,10 @@
-import { execFileSync } from 'node:child_process';
-import { mkdir, readFile } from 'node:fs/promises';
-import { resolve } from 'node:path';
+import { mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
+import type { Profiler } from 'node:inspector';
+import type { SourceMapPayload } from 'node:module';
+import { relative, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { linesRun } from './lines-run';
 
 /** The least share of lines, in percent. The executor runs inside sandboxes, where it cannot be measured. */
 const THRESHOLDS = {
@@ -32,28 +35,38 @@ export async function prepareCoverage(): Promise<NodeJS.ProcessEnv> {
   return { PADDOCK_TEST_COVERAGE_HOOK: outfile };
 }
 
+/** By `path:line`, whether any process ran it. A library's lines are in several bundles. */
+async function measure(): Promise<Map<string, boolean>> {
+  const processes = new Map<string, Profiler.FunctionCoverage[][]>();
+  for (const name of await readdir('coverage/raw')) {
+    const { result } = JSON.parse(
+      await readFile(`coverage/raw/${name}`, 'utf8'),
+    ) as Profiler.TakePreciseCoverageReturnType;
+    for (const { url, functions } of result) processes.set(url, [...(processes.get(url) ?? []), functions]);
+  }
+  const lines = new Map<string, boolean>();
+  for (const [url, coverage] of processes) {
+    const path = fileURLToPath(url);
+    const map = JSON.parse(await readFile(`${path}.map`, 'utf8')) as SourceMapPayload;
+    for (const { source, line, run } of linesRun(await readFile(path, 'utf8'), map, coverage)) {
+      const place = `${relative('.', resolve(path, '..', source))}:${line}`;
+      lines.set(place, run || lines.get(place) === true);
+    }
+  }
+  return lines;
+}
+
 /** Prints each project's coverage, and returns how many fall short. */
 export async function checkCoverage(): Promise<number> {
-  const options = [
-    '--temp-directory=coverage/raw',
-    '--reporter=json-summary',
-    '--reporter=html',
-    '--exclude-after-remap',
-    '--exclude=node_modules',
-  ];
-  execFileSync(process.execPath, [require.resolve('c8/bin/c8.js'), 'report', ...options], {
-    stdio: 'inherit',
-  });
-  const summary = JSON.parse(await readFile('coverage/coverage-summary.json', 'utf8')) as Record<
-    string,
-    { lines: { total: number; covered: number } }
-  >;
-  console.log('\nLines run by the black-box tests (details in coverage/index.html)');
+  const lines = [...(await measure())];
+  await writeFile(
+    'coverage/not-run.txt',
+    lines.flatMap(([place, run]) => (run ? [] : `${place}\n`)).join(''),
+  );
+  console.log('\nLines run by the black-box tests (the others are listed in coverage/not-run.txt)');
   return Object.entries(THRESHOLDS).filter(([project, least]) => {
-    const files = Object.entries(summary).filter(([path]) => path.startsWith(`${resolve(project)}/`));
-    const sum = (kind: 'total' | 'covered'): number =>
-      files.reduce((lines, [, file]) => lines + file.lines[kind], 0);
-    const percent = (100 * sum('covered')) / sum('total') || 0;
+    const own = lines.filter(([place]) => place.startsWith(`${project}/`));
+    const percent = (100 * own.filter(([, run]) => run).length) / own.length || 0;
     console.log(
       `  ${project.padEnd(18)} ${percent.toFixed(1).padStart(5)}%  ${percent < least ? 'BELOW' : 'at least'} ${least}%`,
     );

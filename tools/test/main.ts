@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdir, readFile, rm } from 'node:fs/promises';
-import { startMariaDb, startS3 } from '@paddock/testing';
+import { startDocker, startMariaDb, startS3 } from '@paddock/testing';
 import { checkCoverage, prepareCoverage } from './coverage';
 
 interface Run {
@@ -18,12 +18,12 @@ interface Tally {
 const REPORT = 'coverage/jest.json';
 const RUNS: Run[] = [
   { project: 'unit', title: 'Unit tests' },
+  { project: 'e2e', title: 'Black-box tests on runc, SQLite and a folder' },
   {
     project: 'e2e',
-    title: 'Black-box tests on SQLite and a folder',
-    env: { PADDOCK_TEST_BACKING: 'sqlite' },
+    title: 'Black-box tests on Docker, MariaDB and S3, in a cluster',
+    env: { PADDOCK_TEST_BACKING: 'mariadb', PADDOCK_TEST_RUNTIME: 'docker' },
   },
-  { project: 'e2e', title: 'Black-box tests on MariaDB and S3', env: { PADDOCK_TEST_BACKING: 'mariadb' } },
   { project: 'faults', title: 'A short run of faults under load' },
 ];
 
@@ -58,10 +58,15 @@ async function runJest({ project, title, env }: Run, shared: NodeJS.ProcessEnv):
 async function main(): Promise<void> {
   await rm('coverage', { recursive: true, force: true });
   await mkdir('coverage');
-  const [database, objects] = await Promise.all([startMariaDb({ own: true }), startS3({ own: true })]);
+  const [database, objects, docker] = await Promise.all([
+    startMariaDb({ own: true }),
+    startS3({ own: true }),
+    startDocker({ own: true }),
+  ]);
   const shared = {
     PADDOCK_TEST_MARIADB: database.url,
     PADDOCK_TEST_S3: objects.url,
+    PADDOCK_TEST_DOCKER: docker.env.DOCKER_HOST,
     ...(await prepareCoverage()),
   };
   const total = { passed: 0, failed: 0 };
@@ -72,7 +77,7 @@ async function main(): Promise<void> {
       total.failed += failed;
     }
   } finally {
-    await Promise.all([database.stop(), objects.stop()]);
+    await Promise.all([database.stop(), objects.stop(), docker.stop()]);
   }
   if (filter.length === 0) total.failed += await checkCoverage();
   console.log(`\n${total.passed} passed, ${total.failed} failed`);

@@ -1,4 +1,6 @@
-import { startCluster, startPaddock, type ServerUnderTest } from '../../libs/testing/src';
+// Jest maps no module name for a global set-up. This reads the aliases from tsconfig.json.
+import 'tsx/cjs';
+import { startCluster, startPaddock, type ServerUnderTest } from '@paddock/testing';
 
 /** Jest loads its set-up and its tear-down apart, and they share nothing but this. */
 export const holder = globalThis as { sharedPaddock?: ServerUnderTest };

@@ -2,14 +2,12 @@ import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdir, realpath } from 'node:fs/promises';
 import { createServer } from 'node:net';
-import { homedir } from 'node:os';
-import { join } from 'node:path';
 import { PaddockError } from '@paddock/contracts';
+import { dataDirectoryOf } from '@paddock/service/settings';
 
 /** Creates the data folder if need be, and holds it for this process alone until the process ends. */
 export async function claimDataFolder(): Promise<string> {
-  const { PADDOCK_DATA_DIR, XDG_DATA_HOME } = process.env;
-  const given = PADDOCK_DATA_DIR || join(XDG_DATA_HOME || join(homedir(), '.local/share'), 'paddock');
+  const given = dataDirectoryOf(process.env);
   await mkdir(given, { recursive: true, mode: 0o700 }).catch((error: NodeJS.ErrnoException) => {
     throw new PaddockError(
       'invalid',

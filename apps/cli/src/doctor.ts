@@ -1,5 +1,6 @@
 import { tmpdir } from 'node:os';
 import { checkHost, findProgram, type HostCheck } from '@paddock/runtime';
+import { hostSettings } from './host-settings';
 
 function checkNats(): HostCheck {
   const path = findProgram('nats-server');
@@ -15,7 +16,7 @@ function describe({ name, ok, required, detail, remedy }: HostCheck): string {
 }
 
 export async function doctor({ json = false }: { json?: boolean }): Promise<void> {
-  const checks = [checkNats(), ...(await checkHost(tmpdir()))];
+  const checks = [checkNats(), ...(await checkHost(hostSettings(), tmpdir()))];
   console.log(json ? JSON.stringify(checks, null, 2) : checks.map(describe).join('\n'));
   if (checks.some(({ ok, required }) => required && !ok)) process.exitCode = 1;
 }

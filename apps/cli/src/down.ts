@@ -1,11 +1,11 @@
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { removeAllContainers } from '@paddock/runtime';
 import { claimDataFolder } from './data-folder';
+import { runtimeOf } from './host-settings';
 
 export async function down(): Promise<void> {
   const directory = await claimDataFolder();
-  await removeAllContainers(join(directory, 'node/runtime'));
+  await runtimeOf(directory).removeAll();
   await rm(join(directory, 'node/containers'), { recursive: true, force: true });
   console.log(`No sandbox of ${directory} is left.`);
 }

@@ -15,11 +15,13 @@ import { RemoveContainer } from './lifecycle/remove-container';
 import { DescribeContainers } from './monitoring/describe-containers';
 import { Admission } from './node/admission';
 import { Inventory } from './node/inventory';
+import { LocalNode } from './node/local-node';
 import { ReportNode } from './node/report-node';
 
 @Controller()
 export class ContainersController {
   constructor(
+    private readonly node: LocalNode,
     private readonly admission: Admission,
     private readonly inventory: Inventory,
     private readonly launching: LaunchContainer,
@@ -29,7 +31,8 @@ export class ContainersController {
   ) {}
 
   @Answers(Containers.reserve)
-  reserve(needs: Needs): Placement & { warm: boolean } {
+  async reserve(needs: Needs): Promise<Placement & { warm: boolean }> {
+    await this.node.runtime.check();
     return this.admission.reserve(needs);
   }
 

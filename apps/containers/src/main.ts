@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { log } from '@paddock/messaging';
-import { OciRuntime } from '@paddock/runtime';
+import { openRuntime } from '@paddock/runtime';
 import { runService } from '@paddock/service';
 import { ContainersController } from './containers.controller';
 import { CallbackRelay } from './executor/callback-relay';
@@ -22,13 +22,13 @@ import { WarmPools } from './pools/warm-pools';
 
 runService('containers', async ({ settings, health }) => {
   const directory = join(settings.dataDirectory, 'node');
-  const runtime = new OciRuntime({
+  const runtime = openRuntime(settings.env, {
     directory: join(directory, 'runtime'),
     executorDirectory: join(__dirname, '../executor'),
   });
   const name = await nodeName(directory, settings.env.PADDOCK_NODE_NAME);
   const capabilities = await runtime.prepare();
-  health.add('runtime', () => runtime.list());
+  health.add('runtime', () => runtime.check());
   health.limits = capabilities.limits;
   for (const [limit, { enforced, detail, remedy }] of Object.entries(capabilities.limits)) {
     if (!enforced) log.warn({ limit, detail, remedy }, `The ${limit} limit cannot be enforced on this node`);

@@ -1,8 +1,7 @@
 import { mkdir, mkdtemp } from 'node:fs/promises';
 import { join } from 'node:path';
 import { PaddockError } from '@paddock/contracts';
-import { removeAllContainers } from './oci/destroy-container';
-import { OciRuntime } from './oci/oci-runtime';
+import { openRuntime, type RuntimeChoice } from './open-runtime';
 import { removeTree } from './remove-tree';
 import { findProgram, runProgram } from './run-program';
 
@@ -15,17 +14,21 @@ export interface HostCheck {
   remedy?: string;
 }
 
-const PROGRAMS = [
-  { name: 'runc', debianPackage: 'runc', required: true },
+const KIT_PROGRAMS = [
   { name: 'bwrap', debianPackage: 'bubblewrap', required: true },
   { name: 'tini', debianPackage: 'tini', required: true },
+];
+
+const OCI_PROGRAMS = [
+  { name: 'runc', debianPackage: 'runc', required: true },
   { name: 'skopeo', debianPackage: 'skopeo, for images from registries', required: false },
   { name: 'umoci', debianPackage: 'umoci, for images from registries', required: false },
 ];
 
-/** What the OCI runtime could do on this host, for this user. It starts and removes real containers. */
-export async function checkHost(scratchDirectory: string): Promise<HostCheck[]> {
-  const programs = PROGRAMS.map(({ name, debianPackage, required }): HostCheck => {
+/** What a runtime could do on this host, for this user. It starts and removes real containers. */
+export async function checkHost(choice: RuntimeChoice, scratchDirectory: string): Promise<HostCheck[]> {
+  const needed = [...KIT_PROGRAMS, ...(choice.PADDOCK_RUNTIME === 'oci' ? OCI_PROGRAMS : [])];
+  const programs = needed.map(({ name, debianPackage, required }): HostCheck => {
     const path = findProgram(name);
     return path
       ? { name, required, ok: true, detail: path }
@@ -38,7 +41,11 @@ export async function checkHost(scratchDirectory: string): Promise<HostCheck[]> 
         };
   });
   const runnable = programs.every(({ ok, required }) => ok || !required);
-  return [...programs, await checkPython(), ...(runnable ? await checkSandbox(scratchDirectory) : [])];
+  return [
+    ...programs,
+    await checkPython(),
+    ...(runnable ? await checkSandbox(choice, scratchDirectory) : []),
+  ];
 }
 
 function checkPython(): Promise<HostCheck> {
@@ -56,19 +63,20 @@ function checkPython(): Promise<HostCheck> {
   );
 }
 
-async function checkSandbox(scratchDirectory: string): Promise<HostCheck[]> {
+async function checkSandbox(choice: RuntimeChoice, scratchDirectory: string): Promise<HostCheck[]> {
   const sandbox = { name: 'sandbox', required: true };
   await mkdir(scratchDirectory, { recursive: true });
   const scratch = await mkdtemp(join(scratchDirectory, 'check-'));
   const folders = { directory: join(scratch, 'runtime'), executorDirectory: join(scratch, 'executor') };
+  const runtime = openRuntime(choice, folders);
   try {
     await mkdir(folders.executorDirectory);
-    const { limits } = await new OciRuntime(folders).prepare();
+    const { limits } = await runtime.prepare();
     return [
       {
         ...sandbox,
         ok: true,
-        detail: 'A container starts, with a user namespace, seccomp and bubblewrap inside.',
+        detail: 'A container starts, under seccomp, with bubblewrap inside.',
       },
       ...Object.entries(limits).map(([name, { enforced, ...words }]) => ({
         name: `${name} limit`,
@@ -81,7 +89,10 @@ async function checkSandbox(scratchDirectory: string): Promise<HostCheck[]> {
     if (!(error instanceof PaddockError)) throw error;
     return [{ ...sandbox, ok: false, detail: error.message, remedy: error.solution }];
   } finally {
-    await removeAllContainers(folders.directory);
+    // A daemon that could not be reached has been reported, and was given nothing to remove.
+    await runtime.removeAll().catch((error: unknown) => {
+      if (!(error instanceof PaddockError)) throw error;
+    });
     await removeTree(scratch);
   }
 }

@@ -7,8 +7,15 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { EXECUTOR_ROUTES, GIB, MIB, randomName } from '@paddock/contracts';
-import { eventually, REPOSITORY_ROOT, startRegistry, type Registry } from '@paddock/testing';
-import { OciRuntime, removeAllContainers, type Runtime } from './index';
+import {
+  eventually,
+  REPOSITORY_ROOT,
+  startDocker,
+  startRegistry,
+  type DockerDaemon,
+  type Registry,
+} from '@paddock/testing';
+import { openRuntime, type Runtime } from './index';
 
 const limits = { cpuCores: 1, memoryBytes: 256 * MIB, diskBytes: GIB, processes: 64 };
 const executorDirectory = join(REPOSITORY_ROOT, 'dist/executor');
@@ -66,21 +73,24 @@ async function attach(runtime: Runtime, id: string) {
   };
 }
 
-let registry: Registry;
+let registry: Registry, docker: DockerDaemon, passage: { stop(): Promise<void> };
+
+const openAs = (PADDOCK_RUNTIME, directory: string) =>
+  openRuntime({ ...docker.env, PADDOCK_RUNTIME }, { directory, executorDirectory });
 
 beforeAll(async () => {
-  registry = await startRegistry();
+  [registry, docker] = await Promise.all([startRegistry(), startDocker()]);
+  passage = await docker.admit(registry.port);
 });
 
-afterAll(() => registry.stop());
+afterAll(async () => {
+  await passage.stop();
+  await Promise.all([registry.stop(), docker.stop()]);
+});
 
-describe.each([
-  {
-    name: 'oci',
-    image: 'paddock/python-basic',
-    open: (directory: string): Runtime => new OciRuntime({ directory, executorDirectory }),
-  },
-])('the $name runtime', ({ image, open }) => {
+describe.each(['oci', 'docker'])('the %s runtime', (type) => {
+  const image = 'paddock/python-basic';
+  const open = (directory: string) => openAs(type, directory);
   let scratch: string, directory: string, runtime: Runtime;
   const nodes: any[] = [];
 
@@ -102,8 +112,7 @@ describe.each([
 
   afterAll(async () => {
     await Promise.all(nodes.map((node) => node.close()));
-    await Promise.all((await runtime.list()).map((id) => runtime.destroy(id)));
-    await removeAllContainers(directory);
+    await runtime.removeAll();
     await rm(scratch, { recursive: true });
   });
 
@@ -190,6 +199,19 @@ describe.each([
     });
   });
 
+  it('refuses a misspelt built-in image without asking any registry', () =>
+    expect(runtime.pull('paddock/python-basics')).rejects.toThrow('never pulled'));
+
+  it('gives code no capability, no network and no way to gain either', async () => {
+    const { shell } = await start();
+    const { stdout } = await shell(
+      'grep -E "^(CapEff|CapPrm|NoNewPrivs|Seccomp):" /proc/self/status; tail -n +3 /proc/net/dev | cut -d: -f1',
+    );
+    expect(stdout.split(/\s+/).join(' ')).toBe(
+      'CapPrm: 0000000000000000 CapEff: 0000000000000000 NoNewPrivs: 1 Seccomp: 2 lo ',
+    );
+  });
+
   it('leaves nothing of a container that cannot be made', async () => {
     const before = await runtime.list();
     await expect(
@@ -202,7 +224,7 @@ describe.each([
 it('the OCI runtime keeps one copy of an image that has two names', async () => {
   const directory = await mkdtemp(join(tmpdir(), 'paddock-runtime-'));
   try {
-    const runtime = new OciRuntime({ directory, executorDirectory });
+    const runtime = openAs('oci', directory);
     for (const tag of [':1', ':same'])
       await runtime.pull(registry.busybox.replace(/:1$/, tag), registry.credentials);
     expect(readdirSync(join(directory, 'shared/images'))).toHaveLength(1);

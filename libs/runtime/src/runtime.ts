@@ -18,6 +18,13 @@ export interface Capabilities {
   network: boolean;
 }
 
+export interface RuntimeFolders {
+  /** This node's private state. */
+  directory: string;
+  /** The executor's build. */
+  executorDirectory: string;
+}
+
 export interface ContainerLimits {
   cpuCores: number;
   memoryBytes: number;
@@ -77,6 +84,9 @@ export interface Runtime {
   readonly type: RuntimeType;
   /** Readies the host, before any other call. Throws, naming the cause, if no sandbox can run here. */
   prepare(): Promise<Capabilities>;
+  /** Throws at once, or nearly, while the runtime cannot start containers. */
+  check(): Promise<void>;
+
   /** Listens for a container's executor. Call it before `create`, and again to adopt a container. */
   connect(id: string, listener: ChannelListener): Promise<Channel>;
   /**
@@ -100,4 +110,7 @@ export interface Runtime {
   stats(id: string): Promise<ContainerUsage | undefined>;
   /** What the executor wrote, at most its last mebibyte. */
   logs(id: string, query: LogQuery): Promise<string>;
+
+  /** Destroys every container, and what they shared. It needs no `prepare`, and nobody else may use the folder. */
+  removeAll(): Promise<void>;
 }

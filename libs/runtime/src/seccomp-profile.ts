@@ -53,6 +53,8 @@ export function seccompProfile(): object {
     architectures: [process.arch === 'arm64' ? 'SCMP_ARCH_AARCH64' : 'SCMP_ARCH_X86_64'],
     syscalls: [
       { names, action: 'SCMP_ACT_ALLOW' },
+      // Docker 20 ignores the default above, and no thread starts if this one is forbidden.
+      { names: ['clone3'], action: 'SCMP_ACT_ERRNO', errnoRet: ENOSYS },
       ...SOCKET_FAMILIES.map((value) => ({
         names: ['socket'],
         action: 'SCMP_ACT_ALLOW',

@@ -41,6 +41,7 @@ export const ENVIRONMENT = z.object({
   PADDOCK_INTERNAL_HOST: z.string().default('127.0.0.1'),
   PADDOCK_INTERNAL_PORT: wholeNumber(0, 65_535, 0),
   PADDOCK_RUNTIME: z.enum(['oci', 'docker'], 'must be oci or docker').default('oci'),
+  DOCKER_HOST: z.string().default('unix:///var/run/docker.sock'),
   PADDOCK_NODE_NAME: z
     .string()
     .regex(/^[\w-]{1,63}$/, 'must be 1 to 63 letters, digits, "_" or "-"')
@@ -74,9 +75,21 @@ export const ENVIRONMENT = z.object({
   PADDOCK_SIGNED_URL_SECONDS: wholeNumber(1, 7 * 24 * 3600, 900),
 });
 
-type Environment = z.infer<typeof ENVIRONMENT>;
+export type Environment = z.infer<typeof ENVIRONMENT>;
 
-/** The environment, parsed once. An error names the setting and never its value, which may be a secret. */
+/** An error names the setting and never its value, which may be a secret. */
+export function readEnvironment<Values>(schema: z.ZodType<Values>, source: NodeJS.ProcessEnv): Values {
+  const parsed = schema.safeParse(Object.fromEntries(Object.entries(source).filter(([, value]) => value)));
+  if (parsed.success) return parsed.data;
+  const faults = new Set(parsed.error.issues.map(({ path, message }) => `${path.join('.')} ${message}.`));
+  throw new PaddockError('invalid', [...faults].join(' '));
+}
+
+export function dataDirectoryOf({ PADDOCK_DATA_DIR, XDG_DATA_HOME }: NodeJS.ProcessEnv): string {
+  return resolve(PADDOCK_DATA_DIR || join(XDG_DATA_HOME || join(homedir(), '.local/share'), 'paddock'));
+}
+
+/** The environment, parsed once. */
 export class Settings {
   readonly env: Environment;
   readonly dataDirectory: string;
@@ -84,20 +97,11 @@ export class Settings {
   readonly s3?: { bucket: string; region: string; endpoint?: string; publicEndpoint?: string };
 
   constructor(source: NodeJS.ProcessEnv) {
-    const parsed = ENVIRONMENT.safeParse(
-      Object.fromEntries(Object.entries(source).filter(([, value]) => value)),
-    );
-    if (!parsed.success) {
-      const faults = new Set(parsed.error.issues.map(({ path, message }) => `${path.join('.')} ${message}.`));
-      throw new PaddockError('invalid', [...faults].join(' '));
-    }
-    const env = (this.env = parsed.data);
+    const env = (this.env = readEnvironment(ENVIRONMENT, source));
     if (env.PADDOCK_S3_ENDPOINT && !env.PADDOCK_S3_BUCKET) {
       throw new PaddockError('invalid', 'PADDOCK_S3_BUCKET must be set when PADDOCK_S3_ENDPOINT is.');
     }
-    this.dataDirectory = resolve(
-      env.PADDOCK_DATA_DIR ?? join(source['XDG_DATA_HOME'] || join(homedir(), '.local/share'), 'paddock'),
-    );
+    this.dataDirectory = dataDirectoryOf(source);
     this.databaseUrl = env.PADDOCK_DATABASE_URL;
     if (env.PADDOCK_S3_BUCKET) {
       this.s3 = {

@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { BACK_END_SERVICES, type ServiceName } from '@paddock/contracts';
+import { startDocker, type DockerDaemon } from './docker-daemon';
 import { eventually } from './eventually';
 import { startMariaDb } from './mariadb-server';
 import { startNats } from './nats-server';
@@ -32,8 +33,17 @@ export interface Replica {
 export interface Cluster extends ServerUnderTest {
   replicas: Replica[];
   natsUrl: string;
-  /** MariaDB and S3 are here only if the cluster has its own. */
-  backEnds: Record<'nats' | 'mariadb' | 's3', TestProcess | undefined>;
+  docker?: DockerDaemon;
+  /** MariaDB, S3 and dockerd are here only if the cluster has its own. */
+  backEnds: Record<'nats' | 'mariadb' | 's3' | 'dockerd', TestProcess | undefined>;
+}
+
+export interface ClusterOptions {
+  /** Whether it has back ends of its own, which a test may kill. */
+  own?: boolean;
+  env?: Record<string, string>;
+  /** Each node's. */
+  runtimes?: string[];
 }
 
 async function assertHealthy(port: number): Promise<void> {
@@ -46,7 +56,8 @@ async function assertHealthy(port: number): Promise<void> {
 export function startCluster({
   own = false,
   env: settings = {},
-}: { own?: boolean; env?: Record<string, string> } = {}): Promise<Cluster> {
+  runtimes = Array<string>(REPLICAS).fill(process.env['PADDOCK_TEST_RUNTIME'] ?? 'oci'),
+}: ClusterOptions = {}): Promise<Cluster> {
   return withUndo(async (undo) => {
     const scratch = await mkdtemp(join(tmpdir(), 'paddock-cluster-'));
     undo.push(() => rm(scratch, { recursive: true, force: true }));
@@ -56,6 +67,8 @@ export function startCluster({
       startS3({ own }),
     ]);
     undo.push(nats.stop, database.stop, objects.stop);
+    const docker = runtimes.includes('docker') ? await startDocker({ own }) : undefined;
+    if (docker) undo.push(docker.stop);
     const internalToken = randomBytes(16).toString('hex');
     const shared = {
       ...cleanEnvironment(),
@@ -76,6 +89,7 @@ export function startCluster({
         if (line) natsUrl.port = String(line.port);
         const env = {
           ...shared,
+          ...(runtimes[index - 1] === 'docker' && docker?.env),
           PADDOCK_NATS_URL: natsUrl.href,
           PADDOCK_DATA_DIR: dataDirectory,
           PADDOCK_NODE_NAME: name,
@@ -108,11 +122,17 @@ export function startCluster({
       const { total } = (await (await fetch(`${url}/api/v1/nodes`)).json()) as { total: number };
       if (total < REPLICAS) throw new Error('A node has not registered');
     });
-    const backEnds = { nats: nats.process, mariadb: database.process, s3: objects.process };
+    const backEnds = {
+      nats: nats.process,
+      mariadb: database.process,
+      s3: objects.process,
+      dockerd: docker?.process,
+    };
     return {
       url,
       replicas,
       backEnds,
+      docker,
       natsUrl: nats.url,
       eventsUrl: nats.eventsUrl,
       internalToken,

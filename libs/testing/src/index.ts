@@ -9,3 +9,4 @@ export * from './s3-server';
 export * from './test-process';
 export * from './registry-server';
 export * from './cluster';
+export * from './docker-daemon';

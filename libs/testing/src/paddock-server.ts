@@ -3,6 +3,7 @@ import { chmod, chown, mkdir, mkdtemp, readFile, rm, writeFile } from 'node:fs/p
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { DOCKER_GROUP, startDocker } from './docker-daemon';
 import { startMariaDb } from './mariadb-server';
 import { freePort } from './ports';
 import { REPOSITORY_ROOT } from './repository';
@@ -15,6 +16,8 @@ export const PADDOCK_CLI = join(REPOSITORY_ROOT, 'dist/cli/main.js');
 export interface PaddockOptions {
   /** `mariadb` means MariaDB and S3. The default is `PADDOCK_TEST_BACKING`, or else `sqlite`. */
   backing?: string;
+  /** `oci` or `docker`. The default is `PADDOCK_TEST_RUNTIME`, or else `oci`. */
+  runtime?: string;
   env?: Record<string, string>;
   /** The ordinary user to run as. Only root can ask for one. */
   uid?: number;
@@ -38,7 +41,7 @@ export interface Paddock extends ServerUnderTest {
 /** Our environment without the settings of any Paddock that the developer runs, but with the coverage hook. */
 export function cleanEnvironment(): NodeJS.ProcessEnv {
   const inherited = Object.entries(process.env).filter(
-    ([name]) => !/^(PADDOCK_(?!TEST_)|AWS_|INTERNAL_API_TOKEN)/.test(name),
+    ([name]) => !/^(PADDOCK_(?!TEST_)|AWS_|DOCKER_|INTERNAL_API_TOKEN)/.test(name),
   );
   const hook = process.env['PADDOCK_TEST_COVERAGE_HOOK'];
   return {
@@ -50,6 +53,7 @@ export function cleanEnvironment(): NodeJS.ProcessEnv {
 /** Runs the built `paddock serve` on a free port and a data folder of its own. */
 export function startPaddock({
   backing = process.env['PADDOCK_TEST_BACKING'],
+  runtime = process.env['PADDOCK_TEST_RUNTIME'],
   env: settings,
   uid,
 }: PaddockOptions = {}): Promise<Paddock> {
@@ -71,6 +75,11 @@ export function startPaddock({
         { PADDOCK_DATABASE_URL: await database.createDatabase() },
         await objects.createBucket(),
       );
+    }
+    if (runtime === 'docker') {
+      const docker = await startDocker();
+      undo.push(docker.stop);
+      Object.assign(env, docker.env);
     }
     Object.assign(env, settings, uid !== undefined && { NODE_OPTIONS: '', HOME: dataDirectory });
     const [program = '', ...cli] =
@@ -115,7 +124,13 @@ async function commandAs(uid: number, scratch: string): Promise<string[]> {
   await Promise.all([mkdir(checkout), mkdir(data), writeFile(node, ''), chmod(scratch, 0o755)]);
   await chown(data, uid, uid);
   const script = 'mount --bind "$1" "$2" && mount --bind "$3" "$4" && cd / && shift 4 && exec "$@"';
-  const user = ['setpriv', `--reuid=${uid}`, `--regid=${uid}`, '--clear-groups', '--pdeathsig=TERM'];
+  const user = [
+    'setpriv',
+    `--reuid=${uid}`,
+    `--regid=${uid}`,
+    `--groups=${DOCKER_GROUP}`,
+    '--pdeathsig=TERM',
+  ];
   return [
     'unshare',
     '--mount',

@@ -21,6 +21,7 @@ for tag in 1 same; do skopeo copy --quiet --dest-tls-verify=false --dest-creds "
 
 export interface Registry extends ScratchServer {
   host: string;
+  port: number;
   credentials: typeof CREDENTIALS;
   /** An image that has busybox and nothing else. The tag `same` names it too. */
   busybox: string;
@@ -51,5 +52,5 @@ export async function startRegistry(): Promise<Registry> {
     await server.stop();
     throw error;
   });
-  return { ...server, host, credentials: CREDENTIALS, busybox: `${host}/busybox:1` };
+  return { ...server, host, port, credentials: CREDENTIALS, busybox: `${host}/busybox:1` };
 }

@@ -3,6 +3,7 @@ import { isIPv6 } from 'node:net';
 import { join } from 'node:path';
 import { BACK_END_SERVICES, PaddockError } from '@paddock/contracts';
 import { claimDataFolder } from '../data-folder';
+import { hostSettings } from '../host-settings';
 import { awaitHealth } from './await-health';
 import { banner } from './banner';
 import { preparePrivateNats } from './private-nats';
@@ -70,11 +71,7 @@ export async function serve(): Promise<void> {
 
 /** Checked first: otherwise the health of whatever has the port would pass for ours. */
 async function ownUrl(): Promise<string> {
-  const host = process.env['PADDOCK_HOST'] || '127.0.0.1';
-  const port = Number(process.env['PADDOCK_PORT'] || 8080);
-  if (!Number.isInteger(port) || port < 1 || port > 65_535) {
-    throw new PaddockError('invalid', 'PADDOCK_PORT must be a whole number from 1 to 65535.');
-  }
+  const { PADDOCK_HOST: host, PADDOCK_PORT: port } = hostSettings();
   await tryPort(host, port).catch((error: NodeJS.ErrnoException) => {
     const why = error.code === 'EADDRINUSE' ? 'it is in use' : error.code;
     throw new PaddockError(

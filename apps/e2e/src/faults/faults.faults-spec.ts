@@ -4,8 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { eventually, startCluster, type Cluster, type TestProcess } from '@paddock/testing';
 import fc from 'fast-check';
-import { containerPids, executorPid } from '../recovery/host-processes';
-import { ApiClient, openEventStream } from '../support';
+import { ApiClient, containerPids, executorPid, openEventStream } from '../support';
 import { Load } from './load';
 
 const FULL = process.env.PADDOCK_TEST_FAULTS === 'full';
@@ -51,6 +50,11 @@ const faults: Record<string, () => Promise<unknown>> = {
   ),
   nats: () => killAndRestart(cluster.backEnds.nats!, expectUnavailable('GET', '/sessions')),
   mariadb: () => killAndRestart(cluster.backEnds.mariadb!, expectUnavailable('GET', '/sessions')),
+  dockerd: () =>
+    killAndRestart(cluster.backEnds.dockerd!, async () => {
+      const health = await fetch(`http://127.0.0.1:${replicasOf('containers')[1].port}/health`);
+      expect([health.status, (await health.json()).dependencies.runtime.status]).toEqual([503, 'down']);
+    }),
   async s3() {
     const { session, path } = load.uploads.at(-1)!;
     await killAndRestart(
@@ -81,6 +85,7 @@ const faults: Record<string, () => Promise<unknown>> = {
 beforeAll(async () => {
   cluster = await startCluster({
     own: true,
+    runtimes: ['oci', 'docker'],
     env: { PADDOCK_WARM_POOLS: 'python-basic=1', PADDOCK_CHECK_SECONDS: '2' },
   });
   api = new ApiClient(cluster);
@@ -142,10 +147,12 @@ it('leaves no container, mount or cgroup behind', async () => {
   expect(used.length).toBeGreaterThan(0);
   for (const { name } of nodes) await load.insist('POST', `/nodes/${name}/drain`);
   await eventually(() => expect(nodes.flatMap(containersOf)).toEqual([]), WAIT);
+  expect(await cluster.docker!.run('volume', 'ls', '--quiet')).toBe('');
   const traces = [
     readFileSync('/proc/self/mountinfo'),
     execFileSync('losetup'),
     execFileSync('find', ['/sys/fs/cgroup', '-maxdepth', '3', '-name', 'c-*']),
+    await cluster.docker!.run('ps', '--all'),
   ].join();
   expect(used.filter((id) => traces.includes(id) || containerPids(id).length > 0)).toEqual([]);
 }, 120_000);

@@ -1,7 +1,5 @@
-import { readFileSync } from 'node:fs';
 import { eventually, startPaddock, type Paddock } from '@paddock/testing';
-import { ApiClient } from '../support';
-import { containerPids, executorPid, servicePid } from './host-processes';
+import { ApiClient, commandLineOf, containerPids, executorPid, servicePid } from '../support';
 
 const WAIT = { timeoutMs: 45_000 };
 
@@ -18,9 +16,7 @@ describe('after a crash', () => {
       ...fields,
     });
     await eventually(() => {
-      expect(containerPids(container).map((pid) => readFileSync(`/proc/${pid}/cmdline`, 'utf8'))).toContain(
-        'sleep\u00000.07\0',
-      );
+      expect(containerPids(container).map(commandLineOf)).toContain('sleep\u00000.07\0');
     }, WAIT);
     return { id, container };
   }

@@ -56,3 +56,40 @@ export function storedObjects(dataDirectory: string, sessionId: string): string[
     .map((entry) => entry.name)
     .sort();
 }
+
+function only(pids: number[], what: string): number {
+  if (pids.length !== 1) throw new Error(`Expected one ${what}, and found ${pids.length}`);
+  return pids[0];
+}
+
+/** A service, or `nats`, of the server that keeps its data in this folder, and of no other. */
+export function servicePid(dataDirectory: string, service: string): number {
+  const pids = processIds().filter((pid) =>
+    service === 'nats'
+      ? readProcessFile(pid, 'comm') === 'nats-server\n' &&
+        readProcessFile(pid, 'cmdline').includes(dataDirectory)
+      : readProcessFile(pid, 'cmdline').includes(`/${service}/main.js`) &&
+        readProcessFile(pid, 'environ').split('\0').includes(`PADDOCK_DATA_DIR=${dataDirectory}`),
+  );
+  return only(pids, service);
+}
+
+export function commandLineOf(pid: number): string {
+  return readProcessFile(pid, 'cmdline');
+}
+
+/** Under either runtime, a container's mounts name the folder that has its id. */
+export function containerPids(containerId: string): number[] {
+  return processIds().filter((pid) =>
+    readProcessFile(pid, 'mountinfo').includes(`/${containerId}/channel /.paddock/channel `),
+  );
+}
+
+export function executorPid(containerId: string): number {
+  const isExecutor = (command: string) =>
+    command.includes('executor/main.js') && !command.includes('/init\0');
+  return only(
+    containerPids(containerId).filter((pid) => isExecutor(commandLineOf(pid))),
+    'executor',
+  );
+}

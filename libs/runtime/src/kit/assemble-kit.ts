@@ -27,6 +27,8 @@ export const EXECUTOR_COMMAND = [
 ];
 
 export const EXECUTOR_ENVIRONMENT = ['HOME=/tmp', 'LANG=C.UTF-8', 'UV_THREADPOOL_SIZE=2'];
+/** The executor runs with the image's variables, but not with these, which would load the image's code into it. */
+export const LOADER_VARIABLE = /^(LD_|NODE_OPTIONS=)/;
 export const DEFAULT_PATH = 'PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin';
 
 function locate(program: string, debianPackage: string): string {

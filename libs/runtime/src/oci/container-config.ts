@@ -8,7 +8,7 @@ import {
   WORKSPACE_DIRECTORY,
 } from '@paddock/contracts';
 import type { Image } from '../images/image';
-import { DEFAULT_PATH, EXECUTOR_ENVIRONMENT } from '../kit/assemble-kit';
+import { DEFAULT_PATH, EXECUTOR_ENVIRONMENT, LOADER_VARIABLE } from '../kit/assemble-kit';
 import type { ContainerLimits } from '../runtime';
 import { seccompProfile } from '../seccomp-profile';
 import { resourcesFor } from './cgroups';
@@ -57,8 +57,7 @@ export function containerConfig(plan: ContainerPlan, shared: string, label: stri
 }
 
 function processConfig({ command, image, mode }: ContainerPlan): object {
-  // The executor runs with the image's variables, but none that would load the image's code into it.
-  const imageEnvironment = image.env.filter((variable) => !/^(LD_|NODE_OPTIONS=)/.test(variable));
+  const imageEnvironment = image.env.filter((variable) => !LOADER_VARIABLE.test(variable));
   const shared = {
     cwd: '/',
     env: [DEFAULT_PATH, ...imageEnvironment, ...EXECUTOR_ENVIRONMENT],

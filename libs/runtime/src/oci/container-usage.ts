@@ -1,7 +1,6 @@
-import { readdir, readFile, statfs } from 'node:fs/promises';
-import { WORKSPACE_DIRECTORY } from '@paddock/contracts';
+import { readdir, readFile } from 'node:fs/promises';
+import { allocatedBytes, mountedDiskUsage } from '../disk-image';
 import { ignoreMissing } from '../missing';
-import { runProgram } from '../run-program';
 import type { ContainerUsage } from '../runtime';
 import { CONTROLLERS, cgroupUsage } from './cgroups';
 import type { HostMode } from './host-mode';
@@ -16,25 +15,10 @@ export async function containerUsage(
 ): Promise<ContainerUsage> {
   const accounted = mode.controllers.length === CONTROLLERS.length;
   const usage = await (accounted ? cgroupUsage(init.cgroups) : processTreeUsage(init.pid));
-  return { ...usage, diskBytes: await (mode.loopDisks ? fileSystemUsage(init.pid) : folderUsage(workspace)) };
-}
-
-/** The path is a mount point on a read-only root, so nothing inside can turn it into a link. */
-async function fileSystemUsage(pid: number): Promise<number> {
-  const {
-    blocks = 0,
-    bfree = 0,
-    bsize = 0,
-  } = (await statfs(`/proc/${pid}/root${WORKSPACE_DIRECTORY}`).catch(ignoreMissing)) ?? {};
-  return (blocks - bfree) * bsize;
-}
-
-async function folderUsage(workspace: string): Promise<number> {
-  // du fails if a file vanishes or a folder is closed to it, and gives its total all the same.
-  return (
-    parseInt(await runProgram('sh', ['-c', 'du -skx -- "$1" 2>/dev/null || true', 'sh', workspace]), 10) *
-      1024 || 0
-  );
+  return {
+    ...usage,
+    diskBytes: await (mode.loopDisks ? mountedDiskUsage(init.pid) : allocatedBytes(workspace)),
+  };
 }
 
 /** Without cgroups: the sum over the processes, whose times include those of children that have ended. */

@@ -1,18 +1,12 @@
 import { existsSync } from 'node:fs';
-import { readdir } from 'node:fs/promises';
-import { join, resolve } from 'node:path';
-import { ignoreMissing } from '../missing';
+import { join } from 'node:path';
 import { removeTree } from '../remove-tree';
 import { runProgram } from '../run-program';
 import { removeCgroup } from './cgroups';
 import { isAlive, readInit } from './init-process';
-import { StateLayout } from './state-layout';
+import { StateLayout } from '../state-layout';
 
-export async function listContainers(layout: StateLayout): Promise<string[]> {
-  return (await readdir(layout.containers).catch(ignoreMissing)) ?? [];
-}
-
-/** The container's folder goes last, so that `listContainers` finds one whose removal was cut short. */
+/** The container's folder goes last, so that `list` finds one whose removal was cut short. */
 export async function destroyContainer(layout: StateLayout, id: string): Promise<void> {
   const folder = layout.container(id);
   const init = await readInit(layout, id);
@@ -23,11 +17,4 @@ export async function destroyContainer(layout: StateLayout, id: string): Promise
   if (init && (await isAlive(init))) throw new Error(`Container ${id} is still running`);
   await removeCgroup(join(layout.label, id));
   await removeTree(folder);
-}
-
-/** Removes every container under a runtime's folder, and their parent cgroup. No runtime may be using the folder. */
-export async function removeAllContainers(directory: string): Promise<void> {
-  const layout = new StateLayout(resolve(directory));
-  await Promise.all((await listContainers(layout)).map((id) => destroyContainer(layout, id)));
-  await removeCgroup(layout.label);
 }

@@ -1,3 +1,4 @@
+import { diskEnforcement } from '../enforcement';
 import type { Capabilities, Enforcement } from '../runtime';
 import { isUnified, type Controller } from './cgroups';
 
@@ -21,15 +22,13 @@ export function capabilitiesOf({ root, controllers, loopDisks }: HostMode): Capa
         : `Run Paddock as root, or in a systemd login on cgroup v2 with Delegate=${name} on user@.service.`,
     };
   };
-  const disk: Enforcement = loopDisks
-    ? { enforced: true, detail: 'Each workspace is a file system of that size.' }
-    : {
-        enforced: false,
-        detail: 'Usage is measured after each execution, and what is over the quota is not saved.',
-        remedy: root ? 'Install e2fsprogs, and make loop devices available.' : 'Run Paddock as root.',
-      };
   return {
-    limits: { cpu: byCgroup('cpu'), memory: byCgroup('memory'), processes: byCgroup('pids'), disk },
+    limits: {
+      cpu: byCgroup('cpu'),
+      memory: byCgroup('memory'),
+      processes: byCgroup('pids'),
+      disk: diskEnforcement(loopDisks),
+    },
     network: false,
   };
 }

@@ -2,7 +2,7 @@ import { readFile, rename, writeFile } from 'node:fs/promises';
 import { ignoreMissing } from '../missing';
 import { cgroupsOf, type CgroupFolders } from './cgroups';
 import type { ContainerPlan } from './container-config';
-import type { StateLayout } from './state-layout';
+import type { StateLayout } from '../state-layout';
 
 /** A container's first process. The container lives exactly as long as it does. */
 export interface InitProcess {

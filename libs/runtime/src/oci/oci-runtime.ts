@@ -1,7 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { chmod, mkdir, readdir, writeFile } from 'node:fs/promises';
-import { basename, dirname, join, relative, resolve } from 'node:path';
+import { access, writeFile } from 'node:fs/promises';
+import { join, relative, resolve } from 'node:path';
 import { PaddockError, quote } from '@paddock/contracts';
 import { listenInFolder } from '../channel';
 import { BUILT_IN_IMAGES, isBuiltIn } from '../images/built-in';
@@ -9,7 +9,6 @@ import { prepareHostImage } from '../images/host-image';
 import type { Image } from '../images/image';
 import { RegistryImages } from '../images/registry-images';
 import { assembleKit, EXECUTOR_COMMAND } from '../kit/assemble-kit';
-import { removeTree } from '../remove-tree';
 import { findProgram, runProgram } from '../run-program';
 import type {
   Capabilities,
@@ -22,28 +21,22 @@ import type {
   LogQuery,
   RegistryCredentials,
   Runtime,
+  RuntimeFolders,
 } from '../runtime';
-import { limitsNotInForce, resourcesFor, sawOutOfMemory } from './cgroups';
+import { limitsNotInForce, removeCgroup, resourcesFor, sawOutOfMemory } from './cgroups';
 import { IDS_PER_CONTAINER } from './container-config';
 import { readLog, trimLog } from './container-log';
 import { containerUsage } from './container-usage';
-import { destroyContainer, listContainers } from './destroy-container';
+import { destroyContainer } from './destroy-container';
 import { capabilitiesOf, type HostMode } from './host-mode';
 import { isAlive, readInit } from './init-process';
 import { probeHost } from './probe-host';
 import { runcOptions, startContainer } from './start-container';
-import { StateLayout } from './state-layout';
+import { StateLayout } from '../state-layout';
 
 /** Far above any account, and above the ranges that `useradd` gives out. */
 const FIRST_HOST_ID = 2 ** 30;
 const ID_RANGES = 16_000;
-
-export interface RuntimeFolders {
-  /** This node's private state. */
-  directory: string;
-  /** The executor's build. */
-  executorDirectory: string;
-}
 
 /** Containers on runc, with no daemon. */
 export class OciRuntime implements Runtime {
@@ -64,25 +57,27 @@ export class OciRuntime implements Runtime {
   async prepare(): Promise<Capabilities> {
     if (!findProgram('runc'))
       throw new PaddockError('invalid', 'runc is not installed.', 'Install the package runc.');
-    const { directory, shared, containers } = this.layout;
-    await mkdir(containers, { recursive: true });
-    await chmod(directory, 0o700);
-    await Promise.all([shared, containers].map((folder) => chmod(folder, 0o711)));
+    const { directory, shared } = this.layout;
+    await this.layout.prepare();
     const [kit, hostImage] = await Promise.all([
       assembleKit(join(shared, 'kits'), this.folders.executorDirectory),
       prepareHostImage(shared, directory),
     ]);
     this.kit = relative(shared, kit);
     this.hostImage = hostImage;
-    const existing = await this.list();
-    for (const id of existing) this.hostIds.set(id, (await readInit(this.layout, id))?.firstHostId ?? 0);
-    if (existing.length === 0) await Promise.all([kit, join(shared, hostImage.root)].map(removeSiblings));
+    for (const id of await this.list())
+      this.hostIds.set(id, (await readInit(this.layout, id))?.firstHostId ?? 0);
+    await this.layout.removeOutdated([kit, join(shared, hostImage.root)]);
     this.mode = await probeHost(this.layout, {
       image: hostImage,
       kit: this.kit,
       firstHostId: this.freeHostId(),
     });
     return capabilitiesOf(this.mode);
+  }
+
+  async check(): Promise<void> {
+    await access(this.layout.containers);
   }
 
   connect(id: string, listener: ChannelListener): Promise<Channel> {
@@ -135,7 +130,7 @@ export class OciRuntime implements Runtime {
   }
 
   list(): Promise<string[]> {
-    return listContainers(this.layout);
+    return this.layout.containerIds();
   }
 
   async update(id: string, limits: Omit<ContainerLimits, 'diskBytes'>): Promise<void> {
@@ -165,6 +160,11 @@ export class OciRuntime implements Runtime {
     return readLog(this.layout.container(id, 'log'), query);
   }
 
+  async removeAll(): Promise<void> {
+    await Promise.all((await this.list()).map((id) => this.destroy(id)));
+    await removeCgroup(this.layout.label);
+  }
+
   /** The kernel counts pipes, watches and the like by user, so neighbours with one id could starve each other. */
   private freeHostId(): number {
     const taken = new Set(this.hostIds.values());
@@ -175,10 +175,4 @@ export class OciRuntime implements Runtime {
     }
     throw new PaddockError('at_capacity', `A node runs at most ${ID_RANGES} containers.`);
   }
-}
-
-/** Earlier versions of a kit or an image, which no container uses any more. */
-async function removeSiblings(current: string): Promise<void> {
-  const outdated = (await readdir(dirname(current))).filter((name) => name !== basename(current));
-  await Promise.all(outdated.map((name) => removeTree(join(dirname(current), name))));
 }

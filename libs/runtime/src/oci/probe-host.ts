@@ -1,38 +1,22 @@
 import { readFile } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { KIT, kitCommand, MIB, PaddockError, randomName } from '@paddock/contracts';
+import { PaddockError, randomName } from '@paddock/contracts';
+import { nestedTrial, TRIAL_LIMITS } from '../kit/trial';
 import { availableControllers } from './cgroups';
 import type { ContainerPlan } from './container-config';
 import { destroyContainer } from './destroy-container';
 import type { HostMode } from './host-mode';
 import { isAlive, readInit } from './init-process';
 import { startContainer } from './start-container';
-import type { StateLayout } from './state-layout';
+import type { StateLayout } from '../state-layout';
 
 const PROBE_MS = 30_000;
-const LIMITS = { cpuCores: 1, memoryBytes: 256 * MIB, diskBytes: 16 * MIB, processes: 32 };
-const NESTED = [
-  ...kitCommand(KIT.bubblewrap),
-  '--unshare-all',
-  '--ro-bind',
-  '/',
-  '/',
-  '--proc',
-  '/proc',
-  '--dev',
-  '/dev',
-  '--size',
-  '4096',
-  '--tmpfs',
-  '/tmp',
-  'true',
-];
 const COMMAND = [
   '/bin/sh',
   '-c',
   'if "$@"; then echo probe-passed; else echo probe-failed; fi; sleep 30',
   'sh',
-  ...NESTED,
+  ...nestedTrial(['true']),
 ];
 
 /** Finds the most that this host can enforce, by starting real containers with bubblewrap inside them. */
@@ -50,7 +34,7 @@ export async function probeHost(
   for (const mode of modes) {
     const id = `probe-${randomName(12)}`;
     try {
-      await startContainer(layout, { ...parts, id, mode, limits: LIMITS, command: COMMAND });
+      await startContainer(layout, { ...parts, id, mode, limits: TRIAL_LIMITS, command: COMMAND });
       await awaitVerdict(layout, id);
       return mode;
     } catch (error) {

@@ -2,12 +2,13 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { chmod, chown, mkdir, open, readFile, writeFile } from 'node:fs/promises';
 import { PaddockError, SESSION_USER_ID } from '@paddock/contracts';
-import { runProgram, toolEnvironment } from '../run-program';
+import { DISK_MOUNT_OPTIONS, makeDiskImage } from '../disk-image';
+import { toolEnvironment } from '../run-program';
 import { limitsNotInForce } from './cgroups';
 import { containerConfig, type ContainerPlan } from './container-config';
 import type { HostMode } from './host-mode';
 import { recordInit } from './init-process';
-import type { StateLayout } from './state-layout';
+import type { StateLayout } from '../state-layout';
 
 const START_MS = 60_000;
 
@@ -22,7 +23,7 @@ const STAGE = '/run/paddock';
 const STAGE_AND_RUN = `set -e
 mount --bind "$1" ${STAGE}
 if [ -e "$2/disk" ]; then
-  mount -t ext4 -o loop,nosuid,nodev,noatime,discard,noinit_itable,nobarrier "$2/disk" "$2/workspace"
+  mount -t ext4 -o loop,${DISK_MOUNT_OPTIONS} "$2/disk" "$2/workspace"
   rmdir "$2/workspace/lost+found"
 fi
 shift 2
@@ -76,27 +77,7 @@ async function prepareWorkspace(
   await mkdir(layout.container(id, 'channel'), { recursive: true });
   await chmod(layout.container(id), 0o711);
   if (!mode.loopDisks) return mode.root ? chown(workspace, owner, owner) : undefined;
-  const disk = await open(layout.container(id, 'disk'), 'wx', 0o600);
-  await disk.truncate(limits.diskBytes).finally(() => disk.close());
-  // The durable copy is in the object store, so this one needs no journal. Inodes for many small files, unwritten.
-  const features = [
-    '-O',
-    '^has_journal,^resize_inode,sparse_super2',
-    '-E',
-    `root_owner=${owner}:${owner},nodiscard,lazy_itable_init=1,num_backup_sb=0`,
-  ];
-  await runProgram('mkfs.ext4', [
-    '-q',
-    '-F',
-    '-m',
-    '0',
-    '-b',
-    '4096',
-    '-i',
-    '8192',
-    ...features,
-    layout.container(id, 'disk'),
-  ]);
+  await makeDiskImage(layout.container(id, 'disk'), limits.diskBytes, owner);
 }
 
 /** In a session of its own and with a file for output, so that the container outlives us and our terminal. */

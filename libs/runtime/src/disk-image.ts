@@ -1,0 +1,35 @@
+import { open, statfs } from 'node:fs/promises';
+import { WORKSPACE_DIRECTORY } from '@paddock/contracts';
+import { ignoreMissing } from './missing';
+import { runProgram } from './run-program';
+
+/** `discard` gives the space of deleted files back to the host. */
+export const DISK_MOUNT_OPTIONS = 'nosuid,nodev,noatime,discard,noinit_itable,nobarrier';
+
+/** A sparse file that holds an empty file system, whose top folder belongs to `owner`. */
+export async function makeDiskImage(path: string, bytes: number, owner: number): Promise<void> {
+  const disk = await open(path, 'wx', 0o600);
+  await disk.truncate(bytes).finally(() => disk.close());
+  // The durable copy is in the object store, so this one needs no journal. Inodes for many small files, unwritten.
+  await runProgram('mkfs.ext4', [
+    ...['-q', '-F', '-m', '0', '-b', '4096', '-i', '8192'],
+    ...['-O', '^has_journal,^resize_inode,sparse_super2'],
+    ...['-E', `root_owner=${owner}:${owner},nodiscard,lazy_itable_init=1,num_backup_sb=0`],
+    path,
+  ]);
+}
+
+/** The path is a mount point, so nothing inside can turn it into a link. */
+export async function mountedDiskUsage(pid: number): Promise<number> {
+  const usage = await statfs(`/proc/${pid}/root${WORKSPACE_DIRECTORY}`).catch(ignoreMissing);
+  return usage ? (usage.blocks - usage.bfree) * usage.bsize : 0;
+}
+
+/** What a folder or a sparse file takes up. */
+export async function allocatedBytes(path: string): Promise<number> {
+  // du fails if a file vanishes or a folder is closed to it, and gives its total all the same.
+  return (
+    parseInt(await runProgram('sh', ['-c', 'du -skx -- "$1" 2>/dev/null || true', 'sh', path]), 10) * 1024 ||
+    0
+  );
+}

@@ -1,0 +1,194 @@
+import { existsSync } from 'node:fs';
+import { join, relative, resolve } from 'node:path';
+import { KIT, kitCommand, PaddockError, randomName } from '@paddock/contracts';
+import type { ContainerStats } from 'dockerode';
+import { listenInFolder } from '../channel';
+import { allocatedBytes, mountedDiskUsage } from '../disk-image';
+import { prepareHostImage } from '../images/host-image';
+import { assembleKit, EXECUTOR_COMMAND } from '../kit/assemble-kit';
+import { nestedTrial, TRIAL_LIMITS } from '../kit/trial';
+import type {
+  Capabilities,
+  Channel,
+  ChannelListener,
+  ContainerLimits,
+  ContainerSpec,
+  ContainerState,
+  ContainerUsage,
+  LogQuery,
+  RegistryCredentials,
+  Runtime,
+  RuntimeFolders,
+} from '../runtime';
+import { StateLayout } from '../state-layout';
+import { loadAppArmorProfile } from './apparmor';
+import { resourceOptions, type DockerPlan } from './container-options';
+import { Daemon, daemonMessage } from './daemon';
+import { capabilitiesOf, readDaemonMode, type DaemonMode } from './daemon-mode';
+import { daemonViewOf, type DaemonView } from './daemon-paths';
+import { DockerContainers } from './docker-containers';
+import { DockerImages } from './docker-images';
+
+const CHECK_MS = 1500;
+
+/** Containers on a Docker daemon of this host, whether we run beside it or in one of its containers. */
+export class DockerRuntime implements Runtime {
+  readonly type = 'docker';
+  private readonly layout: StateLayout;
+  private readonly daemon: Daemon;
+  private readonly containers: DockerContainers;
+  private store!: DockerImages;
+  private view!: DaemonView;
+  private kit!: string;
+  private mode!: DaemonMode;
+
+  constructor(
+    private readonly folders: RuntimeFolders,
+    socketPath: string,
+  ) {
+    this.layout = new StateLayout(resolve(folders.directory));
+    this.daemon = new Daemon(socketPath);
+    this.containers = new DockerContainers(this.daemon, this.layout);
+  }
+
+  async prepare(): Promise<Capabilities> {
+    const { directory, shared } = this.layout;
+    const offered = await readDaemonMode(this.daemon);
+    await this.layout.prepare();
+    this.view = await daemonViewOf(this.daemon, directory);
+    const [kit, host] = await Promise.all([
+      assembleKit(join(shared, 'kits'), this.folders.executorDirectory),
+      prepareHostImage(shared, directory),
+    ]);
+    await this.layout.removeOutdated([kit, join(shared, host.root)]);
+    this.kit = kit;
+    this.store = await DockerImages.open(this.daemon, shared, host, !this.view.contained);
+    const remedy = offered.appArmor ? await loadAppArmorProfile(directory, this.view.path) : undefined;
+    let fault: string | undefined;
+    for (const loopDisks of process.getuid?.() === 0 ? [true, false] : [false]) {
+      this.mode = { ...offered, loopDisks };
+      fault = await this.findFault();
+      if (fault === undefined) return capabilitiesOf(this.mode);
+    }
+    throw new PaddockError(
+      'invalid',
+      `No sandbox can start on this Docker daemon. ${fault}`,
+      remedy ?? 'The daemon must see PADDOCK_DATA_DIR, and its host must allow user namespaces.',
+    );
+  }
+
+  async check(): Promise<void> {
+    await this.daemon.call(
+      (docker, abortSignal) => docker.listContainers({ limit: 1, abortSignal }),
+      CHECK_MS,
+    );
+  }
+
+  connect(id: string, listener: ChannelListener): Promise<Channel> {
+    return listenInFolder(this.layout.container(id, 'channel'), listener);
+  }
+
+  pull(image: string, credentials?: RegistryCredentials): Promise<void> {
+    return this.store.pull(image, credentials);
+  }
+
+  images(): Promise<string[]> {
+    return this.store.names();
+  }
+
+  async create({ id, image, limits }: ContainerSpec): Promise<void> {
+    try {
+      await this.start({ id, limits, image: await this.store.get(image), command: EXECUTOR_COMMAND });
+    } catch (error) {
+      await this.destroy(id);
+      throw error;
+    }
+  }
+
+  destroy(id: string): Promise<void> {
+    return this.containers.destroy(id);
+  }
+
+  async inspect(id: string): Promise<ContainerState | undefined> {
+    const state = (await this.containers.inspect(id))?.State;
+    if (!state && !existsSync(this.layout.container(id))) return undefined;
+    return {
+      id,
+      running: state?.Running ?? false,
+      exitCode: state?.Status === 'exited' ? state.ExitCode : null,
+      outOfMemory: state?.OOMKilled ?? false,
+    };
+  }
+
+  list(): Promise<string[]> {
+    return this.containers.list();
+  }
+
+  async update(id: string, limits: Omit<ContainerLimits, 'diskBytes'>): Promise<void> {
+    const options = resourceOptions(limits, this.mode);
+    const done = await this.containers.ask(id, (container, abortSignal) =>
+      container.update({ ...options, abortSignal }),
+    );
+    if (!done) throw new Error(`Container ${id} is gone`);
+  }
+
+  async stats(id: string): Promise<ContainerUsage | undefined> {
+    const state = (await this.containers.inspect(id))?.State;
+    const stats =
+      state?.Running &&
+      (await this.containers.ask(id, (container) => container.stats({ stream: false, 'one-shot': true })));
+    return stats ? { ...usageOf(stats), diskBytes: await this.diskUsage(id, state.Pid) } : undefined;
+  }
+
+  logs(id: string, query: LogQuery): Promise<string> {
+    return this.containers.logs(id, query);
+  }
+
+  async removeAll(): Promise<void> {
+    await Promise.all((await this.list()).map((id) => this.destroy(id)));
+  }
+
+  private start(plan: Pick<DockerPlan, 'id' | 'limits' | 'image' | 'command'>): Promise<void> {
+    const forDaemon = (path: string): string => join(this.view.path, relative(this.layout.directory, path));
+    return this.containers.start({
+      ...plan,
+      mode: this.mode,
+      kit: forDaemon(this.kit),
+      folder: forDaemon(this.layout.container(plan.id)),
+    });
+  }
+
+  /** From a container we cannot look into another. Its disk's file shows the usage once the kernel has written it. */
+  private diskUsage(id: string, pid: number): Promise<number> {
+    if (!this.mode.loopDisks) return allocatedBytes(this.layout.container(id, 'workspace'));
+    return this.view.contained ? allocatedBytes(this.layout.container(id, 'disk')) : mountedDiskUsage(pid);
+  }
+
+  /** Starts a real container with bubblewrap inside it. */
+  private async findFault(): Promise<string | undefined> {
+    const id = `probe-${randomName(12)}`;
+    try {
+      const command = nestedTrial([...kitCommand(KIT.node), '--eval', '0']);
+      await this.start({ id, command, limits: TRIAL_LIMITS, image: this.store.skeleton });
+      const exit = await this.containers.ask<{ StatusCode: number }>(id, (container, abortSignal) =>
+        container.wait({ abortSignal }),
+      );
+      return exit?.StatusCode === 0 ? undefined : (await this.logs(id, { tail: 20 })).trim();
+    } catch (error) {
+      if (error instanceof PaddockError) throw error;
+      return daemonMessage(error);
+    } finally {
+      await this.destroy(id);
+    }
+  }
+}
+
+function usageOf({ cpu_stats, memory_stats, pids_stats }: ContainerStats): Omit<ContainerUsage, 'diskBytes'> {
+  // A container that has just ended has none of these.
+  const { usage = 0, stats } = memory_stats as Partial<ContainerStats['memory_stats']>;
+  return {
+    cpuNanoseconds: cpu_stats.cpu_usage.total_usage,
+    memoryBytes: Math.max(usage - (stats?.total_inactive_file ?? stats?.inactive_file ?? 0), 0),
+    processes: pids_stats?.current ?? 0,
+  };
+}

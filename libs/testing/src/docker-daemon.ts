@@ -1,0 +1,106 @@
+import { execFile } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { existsSync, readdirSync, rmdirSync } from 'node:fs';
+import { chmod, mkdtemp, readFile, readlink, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { promisify } from 'node:util';
+import { TestProcess } from './test-process';
+import { withUndo } from './undo-list';
+
+export interface DockerDaemon {
+  /** The settings that make a node use it. */
+  env: { PADDOCK_RUNTIME: 'docker'; DOCKER_HOST: string };
+  /** Unset for a daemon that the test runner shares. */
+  process?: TestProcess;
+  /** Runs the `docker` command on it. */
+  run(...args: string[]): Promise<string>;
+  /** Lets the daemon reach one port of our loopback, such as a registry's. It can reach nothing else. */
+  admit(port: number): Promise<{ stop(): Promise<void> }>;
+  stop(): Promise<void>;
+}
+
+/** The group that may use the daemon. It needs no entry in /etc/group. */
+export const DOCKER_GROUP = 54_320;
+
+const run = promisify(execFile);
+
+function daemonAt(url: string): Pick<DockerDaemon, 'env' | 'run' | 'admit'> {
+  const directory = dirname(url.slice('unix://'.length));
+  return {
+    env: { PADDOCK_RUNTIME: 'docker', DOCKER_HOST: url },
+    run: async (...args) => (await run('docker', ['--host', url, ...args])).stdout,
+    async admit(port): Promise<{ stop(): Promise<void> }> {
+      const inside = [`--target=${await readFile(join(directory, 'holder'), 'utf8')}`, '--net'];
+      const outside = `nsenter --target=${process.pid} --net socat - TCP\\:127.0.0.1\\:${port}`;
+      const relay = new TestProcess({
+        command: ['nsenter', ...inside, 'socat', `TCP-LISTEN:${port},bind=127.0.0.1,fork`, `EXEC:${outside}`],
+        logFile: join(directory, 'relay.log'),
+        ready: () => run('nsenter', [...inside, 'socat', '/dev/null', `TCP:127.0.0.1:${port}`]),
+      });
+      await relay.start();
+      return { stop: () => relay.end() };
+    },
+  };
+}
+
+/** A dockerd with its own data, mounts and network. It is the test runner's shared one, unless the test needs its own. */
+export async function startDocker({ own = false } = {}): Promise<DockerDaemon> {
+  const shared = process.env['PADDOCK_TEST_DOCKER'];
+  if (shared && !own) return { ...daemonAt(shared), stop: () => Promise.resolve() };
+  return withUndo(async (undo) => {
+    const directory = await mkdtemp(join(tmpdir(), 'paddock-docker-'));
+    const cgroup = `paddock-docker-${randomBytes(6).toString('hex')}`;
+    undo.push(
+      () => rm(directory, { recursive: true, force: true, maxRetries: 3 }),
+      async () => removeCgroup(cgroup),
+    );
+    await chmod(directory, 0o711);
+    const logFile = join(directory, 'log');
+    // The namespaces outlast a daemon that is killed. Under its own /run, it finds no containerd of the system's.
+    const script =
+      'mount --make-rshared / && mount -t tmpfs run /run && busybox ip link set lo up && exec sleep infinity';
+    const holder: TestProcess = new TestProcess({
+      command: ['unshare', '--net', '--mount', 'sh', '-c', script],
+      logFile,
+      async ready(): Promise<void> {
+        if (!(await readlink(`/proc/${holder.pid}/exe`)).endsWith('sleep'))
+          throw new Error('It is not ready yet');
+      },
+    });
+    undo.push(() => holder.end());
+    await holder.start();
+    await writeFile(join(directory, 'holder'), String(holder.pid));
+
+    const daemon = daemonAt(`unix://${join(directory, 'socket')}`);
+    const config = join(directory, 'daemon.json');
+    await writeFile(
+      config,
+      JSON.stringify({
+        hosts: [daemon.env.DOCKER_HOST],
+        'data-root': join(directory, 'data'),
+        'cgroup-parent': `/${cgroup}`,
+        'exec-opts': ['native.cgroupdriver=cgroupfs'],
+        bridge: 'none',
+        group: String(DOCKER_GROUP),
+        iptables: false,
+      }),
+    );
+    const dockerd = new TestProcess({
+      command: ['nsenter', `--target=${holder.pid}`, '--net', '--mount', 'dockerd', '--config-file', config],
+      env: {},
+      logFile,
+      ready: () => daemon.run('version'),
+    });
+    undo.push(() => dockerd.end());
+    await dockerd.start();
+    return { ...daemon, process: dockerd };
+  });
+}
+
+function removeCgroup(name: string): void {
+  for (const hierarchy of ['', ...readdirSync('/sys/fs/cgroup')]) {
+    const folder = join('/sys/fs/cgroup', hierarchy, name);
+    if (existsSync(folder)) rmdirSync(folder);
+  }
+}
