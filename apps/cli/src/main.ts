@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { PaddockError } from '@paddock/contracts';
 import { Command } from 'commander';
+import { composeSecrets } from './compose-secrets';
 import { doctor } from './doctor';
 import { down } from './down';
 import { serve } from './serve/serve';
@@ -19,6 +20,10 @@ program
   .command('down')
   .description('remove the sandboxes of a server that has stopped; stored data stays')
   .action(down);
+program
+  .command('compose-secrets <folder>')
+  .description('write the passwords for the containers of deploy/compose.yaml')
+  .action(composeSecrets);
 
 program.parseAsync().catch((error: unknown) => {
   console.error(

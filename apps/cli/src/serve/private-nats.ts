@@ -1,8 +1,9 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { EVENT_SUBJECT_PREFIX, PaddockError } from '@paddock/contracts';
+import { PaddockError } from '@paddock/contracts';
 import { findProgram } from '@paddock/runtime';
-import { writePrivateFile, type Secrets } from './secrets';
+import { natsConfig } from '../nats-config';
+import { writePrivateFile, type Secrets } from '../secrets';
 import { Supervised } from './supervised';
 import { tryPort } from './try-port';
 
@@ -28,20 +29,7 @@ export async function preparePrivateNats(directory: string, secrets: Secrets): P
   const lastPort = Number(/:(\d+)$/m.exec(await readFile(eventsUrlFile, 'utf8').catch(() => ''))?.[1] ?? 0);
   const port = await tryPort(LOOPBACK, lastPort).catch(() => tryPort(LOOPBACK, 0));
   const configFile = join(directory, 'nats.conf');
-  await writePrivateFile(
-    configFile,
-    `listen: "${LOOPBACK}:${port}"
-max_payload: 8MB
-jetstream { store_dir: "nats" }
-authorization {
-  users: [
-    { user: paddock, password: "${secrets.nats_service_password}" }
-    { user: events, password: "${secrets.nats_events_password}",
-      permissions: { subscribe: { allow: ["${EVENT_SUBJECT_PREFIX}>"] }, publish: { deny: [">"] } } }
-  ]
-}
-`,
-  );
+  await writePrivateFile(configFile, natsConfig(`${LOOPBACK}:${port}`, 'nats', secrets));
   await writePrivateFile(
     eventsUrlFile,
     `nats://events:${secrets.nats_events_password}@${LOOPBACK}:${port}\n`,

@@ -7,7 +7,7 @@ import { hostSettings } from '../host-settings';
 import { awaitHealth } from './await-health';
 import { banner } from './banner';
 import { preparePrivateNats } from './private-nats';
-import { loadSecrets } from './secrets';
+import { loadSecrets } from '../secrets';
 import { Supervised } from './supervised';
 import { tryPort } from './try-port';
 

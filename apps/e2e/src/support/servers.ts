@@ -1,6 +1,6 @@
 import { createHmac } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { startPaddock } from '@paddock/testing';
+import { startDocker, startPaddock } from '@paddock/testing';
 import { ApiClient } from './api-client';
 
 type Paddock = Awaited<ReturnType<typeof startPaddock>>;
@@ -70,6 +70,12 @@ export function useOwnServer(env: Record<string, string> = {}): { api: ApiClient
     }
   }, START_LIMIT_MS);
   return { api, server };
+}
+
+/** Lets the runtime under test pull from a port of our loopback. Docker's daemon has a network of its own. */
+export async function admitToRuntime(port: number): Promise<{ stop(): Promise<void> }> {
+  if (process.env.PADDOCK_TEST_RUNTIME === 'docker') return (await startDocker()).admit(port);
+  return { stop: async () => undefined };
 }
 
 export function bearer(token: string): Record<string, string> {
