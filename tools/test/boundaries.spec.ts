@@ -19,3 +19,11 @@ describe('the lint rule for module boundaries', () => {
     expect(lintAs(file, source)).toContain('@nx/enforce-module-boundaries'),
   );
 });
+
+// Without these edges, a change to a library would leave every app's cached build in place.
+it('Nx knows which libraries an app is built from', () => {
+  const { stdout } = spawnSync('npx', ['nx', 'graph', '--print'], { encoding: 'utf8' });
+  expect(JSON.parse(stdout).graph.dependencies.containers).toContainEqual(
+    expect.objectContaining({ target: 'runtime' }),
+  );
+});

@@ -67,6 +67,7 @@ async function main(): Promise<void> {
     PADDOCK_TEST_MARIADB: database.url,
     PADDOCK_TEST_S3: objects.url,
     PADDOCK_TEST_DOCKER: docker.env.DOCKER_HOST,
+    AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true',
     ...(await prepareCoverage()),
   };
   const total = { passed: 0, failed: 0 };

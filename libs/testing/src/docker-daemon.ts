@@ -44,7 +44,7 @@ function daemonAt(url: string): Pick<DockerDaemon, 'env' | 'run' | 'admit'> {
   };
 }
 
-/** A dockerd with its own data, mounts and network. It is the test runner's shared one, unless the test needs its own. */
+/** A dockerd with its own data and network. It is the test runner's shared one, unless the test needs its own. */
 export async function startDocker({ own = false } = {}): Promise<DockerDaemon> {
   const shared = process.env['PADDOCK_TEST_DOCKER'];
   if (shared && !own) return { ...daemonAt(shared), stop: () => Promise.resolve() };
@@ -54,14 +54,14 @@ export async function startDocker({ own = false } = {}): Promise<DockerDaemon> {
     undo.push(
       () => rm(directory, { recursive: true, force: true, maxRetries: 3 }),
       async () => removeCgroup(cgroup),
+      () => unmountWithin(directory),
     );
     await chmod(directory, 0o711);
     const logFile = join(directory, 'log');
-    // The namespaces outlast a daemon that is killed. Under its own /run, it finds no containerd of the system's.
-    const script =
-      'mount --make-rshared / && mount -t tmpfs run /run && busybox ip link set lo up && exec sleep infinity';
+    // The namespace outlasts a daemon that is killed.
+    const script = 'busybox ip link set lo up && exec sleep infinity';
     const holder: TestProcess = new TestProcess({
-      command: ['unshare', '--net', '--mount', 'sh', '-c', script],
+      command: ['unshare', '--net', 'sh', '-c', script],
       logFile,
       async ready(): Promise<void> {
         if (!(await readlink(`/proc/${holder.pid}/exe`)).endsWith('sleep'))
@@ -79,6 +79,11 @@ export async function startDocker({ own = false } = {}): Promise<DockerDaemon> {
       JSON.stringify({
         hosts: [daemon.env.DOCKER_HOST],
         'data-root': join(directory, 'data'),
+        'exec-root': join(directory, 'run'),
+        pidfile: join(directory, 'pid'),
+        // In case the host has a containerd running, which the daemon would then share.
+        'containerd-namespace': cgroup,
+        'containerd-plugins-namespace': `${cgroup}-plugins`,
         'cgroup-parent': `/${cgroup}`,
         'exec-opts': ['native.cgroupdriver=cgroupfs'],
         bridge: 'none',
@@ -87,7 +92,7 @@ export async function startDocker({ own = false } = {}): Promise<DockerDaemon> {
       }),
     );
     const dockerd = new TestProcess({
-      command: ['nsenter', `--target=${holder.pid}`, '--net', '--mount', 'dockerd', '--config-file', config],
+      command: ['nsenter', `--target=${holder.pid}`, '--net', 'dockerd', '--config-file', config],
       env: {},
       logFile,
       ready: () => daemon.run('version'),
@@ -103,4 +108,13 @@ function removeCgroup(name: string): void {
     const folder = join('/sys/fs/cgroup', hierarchy, name);
     if (existsSync(folder)) rmdirSync(folder);
   }
+}
+
+/** A daemon that was once killed does not undo all of its mounts. */
+async function unmountWithin(directory: string): Promise<void> {
+  const points = (await readFile('/proc/self/mounts', 'utf8'))
+    .split('\n')
+    .map((line) => line.split(' ')[1] ?? '');
+  for (const point of points.filter((each) => each.startsWith(`${directory}/`)).reverse())
+    await run('umount', ['--lazy', point]);
 }

@@ -40,6 +40,13 @@ export class BootContainer {
   async assign(container: Container): Promise<void> {
     const late = new AbortController();
     const timer = setTimeout(() => late.abort(), CONNECT_MS);
+    // An executor that died at its start need not be waited for.
+    const watch = setInterval(() => {
+      this.node.runtime.inspect(container.id).then(
+        (state) => state?.running || late.abort(),
+        () => undefined,
+      );
+    }, 1000);
     try {
       await container.executor.assign(AbortSignal.any([container.leaving, late.signal]));
     } catch (cause) {
@@ -49,6 +56,7 @@ export class BootContainer {
       });
     } finally {
       clearTimeout(timer);
+      clearInterval(watch);
     }
   }
 }
