@@ -25,7 +25,7 @@ export default {
   testTimeout: 60_000,
   maxWorkers: 2,
   projects: [
-    { ...project, displayName: 'faults', testMatch: ['**/*.faults-spec.ts'] },
+    { ...project, displayName: 'system', testMatch: ['**/*.system-spec.ts'] },
     { ...project, displayName: 'unit', testMatch: ['**/*.spec.ts'] },
     {
       ...project,

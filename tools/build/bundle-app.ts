@@ -2,7 +2,7 @@ import { cp, rm } from 'node:fs/promises';
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { transformFile } from '@swc/core';
-import { build, type Plugin } from 'esbuild';
+import { build, type BuildOptions, type Plugin } from 'esbuild';
 import { PackageBundle } from './bundle-packages';
 
 const root = resolve(__dirname, '../..');
@@ -26,31 +26,55 @@ const decoratorMetadata: Plugin = {
   },
 };
 
+/** In every sandbox, with no `node_modules` above it. It is native code, so it cannot be bundled. */
+const TERMINAL_PACKAGES = ['@lydell/node-pty', `@lydell/node-pty-${process.platform}-${process.arch}`];
+
 /** Builds `apps/<name>` into `dist/<name>/main.js`, with its packages and its `assets` folder beside it. */
 export async function bundleApp(name: string): Promise<void> {
   const source = join(root, 'apps', name);
   const output = join(root, 'dist', name);
-  const packages = new PackageBundle();
-  await build({
+  await rm(output, { recursive: true, force: true });
+  const options: BuildOptions = {
     absWorkingDir: root,
-    entryPoints: ['main.ts', ...(name === 'executor' ? ['javascript-runner.ts'] : [])].map((file) =>
-      join(source, 'src', file),
-    ),
     outdir: output,
     tsconfig: join(root, 'tsconfig.base.json'),
     bundle: true,
     platform: 'node',
     target: 'node20',
+    logLevel: 'warning',
+  };
+  await (name === 'executor'
+    ? bundleExecutor(source, output, options)
+    : bundleService(source, output, options));
+  if (existsSync(join(source, 'assets')))
+    await cp(join(source, 'assets'), join(output, 'assets'), { recursive: true });
+}
+
+async function bundleService(source: string, output: string, options: BuildOptions): Promise<void> {
+  const packages = new PackageBundle();
+  await build({
+    ...options,
+    entryPoints: [join(source, 'src/main.ts')],
     sourcemap: true,
     keepNames: true,
     // Coverage is measured on these bundles, and would count code that was shaken out as run.
     treeShaking: false,
     plugins: [decoratorMetadata, packages.plugin],
-    logLevel: 'warning',
   });
   await packages.write(root, output);
-  await rm(join(output, 'assets'), { recursive: true, force: true });
-  if (existsSync(join(source, 'assets'))) {
-    await cp(join(source, 'assets'), join(output, 'assets'), { recursive: true });
-  }
+}
+
+/** Each program is one small file, since every sandbox reads it at its start. */
+async function bundleExecutor(source: string, output: string, options: BuildOptions): Promise<void> {
+  await build({
+    ...options,
+    entryPoints: ['main', 'javascript-runner', 'javascript-kernel'].map((file) =>
+      join(source, `src/${file}.ts`),
+    ),
+    external: [...TERMINAL_PACKAGES, 'bufferutil', 'utf-8-validate'],
+    minifyWhitespace: true,
+    legalComments: 'external',
+  });
+  for (const name of TERMINAL_PACKAGES)
+    await cp(join(root, 'node_modules', name), join(output, 'node_modules', name), { recursive: true });
 }

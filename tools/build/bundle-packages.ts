@@ -4,7 +4,15 @@ import { build, type Plugin } from 'esbuild';
 const FILE_NAME = 'packages.js';
 
 /** Loaded from `node_modules`: they hold native code or files of their own, or few processes need them. */
-const LEFT_OUT = ['better-sqlite3', 'swagger-ui-dist/*', 'dockerode', 'mysql2', '@aws-sdk/*', 'yaml'];
+const LEFT_OUT = [
+  'better-sqlite3',
+  'swagger-ui-dist/*',
+  'dockerode',
+  'koffi',
+  'mysql2',
+  '@aws-sdk/*',
+  'yaml',
+];
 
 function isLeftOut(name: string): boolean {
   return (

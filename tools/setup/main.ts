@@ -1,6 +1,6 @@
 import { buildIfOutdated } from './build-if-outdated';
 import { SetupError } from './commands';
-import { ensureSeaweedFs } from './seaweedfs';
+import { ensurePythonPackages } from './python-packages';
 import { ensureSqliteDriver } from './sqlite-driver';
 import { ensureSystemPackages, FOR_SERVING, FOR_TESTING } from './system-packages';
 
@@ -13,7 +13,7 @@ try {
     ensureSystemPackages(purpose === 'test' ? [...FOR_SERVING, ...FOR_TESTING] : FOR_SERVING);
     ensureSqliteDriver();
   }
-  if (purpose === 'test') ensureSeaweedFs();
+  if (purpose === 'test') ensurePythonPackages();
   buildIfOutdated();
 } catch (error) {
   console.error(error instanceof SetupError ? error.message : error);

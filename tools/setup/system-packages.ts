@@ -58,6 +58,9 @@ export const FOR_TESTING = [
   program('docker-registry', 'docker-registry', { dnf: 'docker-distribution' }, 'docker-registry'),
   program('dockerd', 'docker.io', { dnf: 'moby-engine', pacman: 'docker' }),
   program('socat'),
+  program('ip', 'iproute2', { dnf: 'iproute' }),
+  program('s3fs', 's3fs', { dnf: 's3fs-fuse', pacman: 's3fs-fuse' }),
+  pythonModule('ipykernel'),
   program('apparmor_parser', 'apparmor', { dnf: 'apparmor-parser' }),
   program('busybox', 'busybox-static', { dnf: 'busybox', pacman: 'busybox' }),
 ];

@@ -17,6 +17,7 @@ const THRESHOLDS = {
   'libs/contracts': 60,
   'libs/messaging': 60,
   'libs/persistence': 60,
+  'libs/proxy': 60,
   'libs/runtime': 60,
   'libs/service': 60,
   'libs/storage': 60,

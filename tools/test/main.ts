@@ -24,7 +24,7 @@ const RUNS: Run[] = [
     title: 'Black-box tests on Docker, MariaDB and S3, in a cluster',
     env: { PADDOCK_TEST_BACKING: 'mariadb', PADDOCK_TEST_RUNTIME: 'docker' },
   },
-  { project: 'faults', title: 'A short run of faults under load' },
+  { project: 'system', title: 'Tests that build their own surroundings: faults under load, and fuzzing' },
 ];
 
 /** Arguments go to Jest. With any, the run is partial, so coverage is not judged. */

@@ -133,6 +133,54 @@ paths:
         '500': { $ref: '#/components/responses/InternalError' }
         '503': { $ref: '#/components/responses/Unavailable' }
 
+  /api/v1/sessions/{session_id}/pause:
+    parameters:
+      - $ref: '#/components/parameters/SessionId'
+    post:
+      operationId: pauseSession
+      tags: [Sessions]
+      summary: Freeze a session where it is
+      responses:
+        '200':
+          description: The session.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/Session' }
+        '400': { $ref: '#/components/responses/Invalid' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '404': { $ref: '#/components/responses/SessionNotFound' }
+        '409':
+          description: It is not running, or has an execution that has not ended.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/Error' }
+        '500': { $ref: '#/components/responses/InternalError' }
+        '503': { $ref: '#/components/responses/Unavailable' }
+
+  /api/v1/sessions/{session_id}/resume:
+    parameters:
+      - $ref: '#/components/parameters/SessionId'
+    post:
+      operationId: resumeSession
+      tags: [Sessions]
+      summary: Resume a paused session
+      responses:
+        '200':
+          description: The session.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/Session' }
+        '400': { $ref: '#/components/responses/Invalid' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '404': { $ref: '#/components/responses/SessionNotFound' }
+        '409':
+          description: It is not paused.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/Error' }
+        '500': { $ref: '#/components/responses/InternalError' }
+        '503': { $ref: '#/components/responses/Unavailable' }
+
   /api/v1/sessions/{session_id}/execute:
     parameters:
       - $ref: '#/components/parameters/SessionId'
@@ -1185,10 +1233,13 @@ components:
       maxProperties: 256
       propertyNames: { pattern: '^[A-Za-z_][A-Za-z0-9_]*$' }
       additionalProperties: { type: string }
+    TemplateIdOrNone:
+      description: Null for a sandbox, which is made from an image.
+      oneOf: [{ $ref: '#/components/schemas/TemplateId' }, { type: 'null' }]
     SessionStatus:
-      description: '`creating` and `running` are live. The rest are final.'
+      description: '`creating`, `running` and `paused` are live. The rest are final.'
       type: string
-      enum: [creating, running, completed, failed, timeout, terminated]
+      enum: [creating, running, paused, completed, failed, timeout, terminated]
     CreateSession:
       type: object
       additionalProperties: false
@@ -1230,7 +1281,7 @@ components:
         - last_activity_at
       properties:
         session_id: { $ref: '#/components/schemas/SessionId' }
-        template_id: { $ref: '#/components/schemas/TemplateId' }
+        template_id: { $ref: '#/components/schemas/TemplateIdOrNone' }
         status: { $ref: '#/components/schemas/SessionStatus' }
         status_reason: { type: [string, 'null'], description: Why the session has this status. }
         runtime_type: { type: string, minLength: 1, examples: [oci] }
@@ -1578,7 +1629,7 @@ components:
     ContainerStatus:
       description: '`warm` is a member of a pool, which has no session yet.'
       type: string
-      enum: [creating, warm, running, stopping]
+      enum: [creating, warm, running, paused, stopping]
     Usage:
       description: Null until the container's first health check.
       type: [object, 'null']
@@ -1616,7 +1667,7 @@ components:
         status: { $ref: '#/components/schemas/ContainerStatus' }
         health: { type: string, enum: [starting, healthy, unhealthy] }
         session_id: { type: [string, 'null'] }
-        template_id: { $ref: '#/components/schemas/TemplateId' }
+        template_id: { $ref: '#/components/schemas/TemplateIdOrNone' }
         node_name: { type: string }
         resources: { $ref: '#/components/schemas/Resources' }
         usage: { $ref: '#/components/schemas/Usage' }
@@ -1649,6 +1700,7 @@ components:
           capacity,
           usage,
           images,
+          volumes,
           warm_pools,
         ]
       properties:
@@ -1674,6 +1726,7 @@ components:
             sessions: { type: integer, minimum: 0 }
             free_memory_bytes: { type: integer, minimum: 0 }
         images: { type: array, items: { type: string } }
+        volumes: { type: array, items: { type: string }, description: The named volumes that it has. }
         warm_pools:
           description: By template.
           type: object
@@ -1705,6 +1758,7 @@ components:
           enum:
             - session.created
             - session.running
+            - session.paused
             - session.restarting
             - session.ended
             - execution.submitted
@@ -1729,7 +1783,7 @@ components:
       required: [session_id, template_id, status, status_reason]
       properties:
         session_id: { $ref: '#/components/schemas/SessionId' }
-        template_id: { $ref: '#/components/schemas/TemplateId' }
+        template_id: { $ref: '#/components/schemas/TemplateIdOrNone' }
         status: { $ref: '#/components/schemas/SessionStatus' }
         status_reason: { type: [string, 'null'] }
     ExecutionEventData:
@@ -1776,7 +1830,7 @@ components:
         limits:
           description: Which limits the host holds sessions to. Empty while no node is up.
           type: object
-          propertyNames: { enum: [cpu, memory, processes, disk] }
+          propertyNames: { enum: [cpu, memory, processes, disk, sandbox_disk] }
           additionalProperties:
             type: object
             additionalProperties: false

@@ -1,3 +1,4 @@
+import { API_DESCRIPTION_FILES } from '@paddock/contracts';
 import 'reflect-metadata';
 import { readFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
@@ -20,7 +21,12 @@ it('the routes are exactly those of the OpenAPI file', () => {
         return `${RequestMethod[Reflect.getMetadata('method', handler)]} ${anonymous(path)}`;
       }),
   );
-  const { paths } = parse(readFileSync(join(__dirname, '../assets/openapi.yaml'), 'utf8'));
+  const paths = Object.assign(
+    {},
+    ...API_DESCRIPTION_FILES.map(
+      (name) => parse(readFileSync(join(__dirname, '../assets', name), 'utf8')).paths,
+    ),
+  );
   const described = Object.entries<object>(paths).flatMap(([path, item]) =>
     Object.keys(item)
       .filter((key) => key.toUpperCase() in RequestMethod)

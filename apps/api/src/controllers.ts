@@ -6,6 +6,11 @@ import { EventsController } from './events/events.controller';
 import { ExecutionsController } from './executions/executions.controller';
 import { FilesController } from './files/files.controller';
 import { SignedDownloadsController } from './files/signed-downloads.controller';
+import { ClientMetricsController } from './opensandbox/client-metrics.controller';
+import { DiagnosticsController } from './opensandbox/diagnostics.controller';
+import { EndpointsController } from './opensandbox/endpoints.controller';
+import { PoolsController } from './opensandbox/pools.controller';
+import { SandboxesController } from './opensandbox/sandboxes.controller';
 import { DocsController } from './operations/docs.controller';
 import { HealthController } from './operations/health.controller';
 import { MetricsController } from './operations/metrics.controller';
@@ -21,6 +26,11 @@ export const controllers = [
   ExecutionsController,
   FilesController,
   SignedDownloadsController,
+  SandboxesController,
+  EndpointsController,
+  DiagnosticsController,
+  PoolsController,
+  ClientMetricsController,
   DocsController,
   HealthController,
   MetricsController,

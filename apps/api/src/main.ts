@@ -1,3 +1,4 @@
+import { PortProxy } from '@paddock/proxy';
 import { runService } from '@paddock/service';
 import { ObjectStore, openObjectStore } from '@paddock/storage';
 import { assertSafeToListen } from './access/local-origin';
@@ -6,6 +7,8 @@ import { ResultWaiter } from './executions/result-waiter';
 import { ResultWriter } from './executions/result-writer';
 import { SendFile } from './files/send-file';
 import { ErrorFilter } from './http/error-filter';
+import { mountOpenSandbox } from './opensandbox/server-proxy';
+import { StartWaiter } from './opensandbox/start-waiter';
 import { serveDocsAssets } from './operations/docs.controller';
 import { observeRequests } from './operations/observe-requests';
 
@@ -19,12 +22,15 @@ runService('api', async ({ settings }) => {
       ResultWaiter,
       ResultWriter,
       SendFile,
+      StartWaiter,
+      PortProxy,
     ],
     edge: {
       host,
       port,
       configure(app): void {
         app.use(observeRequests);
+        mountOpenSandbox(app, apiKey !== undefined);
         app.useGlobalFilters(new ErrorFilter());
         serveDocsAssets(app);
       },

@@ -10,12 +10,14 @@ import type {
   StartContainer,
 } from '@paddock/contracts';
 import { Answers } from '@paddock/messaging';
+import { FreezeContainer } from './lifecycle/freeze-container';
 import { LaunchContainer } from './lifecycle/launch-container';
 import { RemoveContainer } from './lifecycle/remove-container';
 import { DescribeContainers } from './monitoring/describe-containers';
 import { Admission } from './node/admission';
 import { Inventory } from './node/inventory';
 import { LocalNode } from './node/local-node';
+import { MachinePolicy } from './node/machine-policy';
 import { ReportNode } from './node/report-node';
 
 @Controller()
@@ -23,6 +25,8 @@ export class ContainersController {
   constructor(
     private readonly node: LocalNode,
     private readonly admission: Admission,
+    private readonly machines: MachinePolicy,
+    private readonly freezing: FreezeContainer,
     private readonly inventory: Inventory,
     private readonly launching: LaunchContainer,
     private readonly removal: RemoveContainer,
@@ -33,7 +37,8 @@ export class ContainersController {
   @Answers(Containers.reserve)
   async reserve(needs: Needs): Promise<Placement & { warm: boolean }> {
     await this.node.runtime.check();
-    return this.admission.reserve(needs);
+    const notices = needs.machine ? await this.machines.check(needs.machine) : [];
+    return { ...this.admission.reserve(needs), notices };
   }
 
   @Answers(Containers.check)
@@ -72,6 +77,19 @@ export class ContainersController {
   @Answers(Containers.remove)
   remove({ container_id, save }: { container_id: string; save: boolean }): Promise<void> {
     return this.removal.remove(container_id, { save });
+  }
+
+  @Answers(Containers.freeze)
+  freeze({
+    container_id,
+    frozen,
+    decided_at,
+  }: {
+    container_id: string;
+    frozen: boolean;
+    decided_at: number;
+  }): Promise<void> {
+    return this.freezing.set(this.inventory.serving(container_id), frozen, decided_at);
   }
 
   @Answers(Containers.execute)

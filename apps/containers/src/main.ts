@@ -5,6 +5,7 @@ import { runService } from '@paddock/service';
 import { ContainersController } from './containers.controller';
 import { CallbackRelay } from './executor/callback-relay';
 import { DeliveryController } from './executor/delivery.controller';
+import { FreezeContainer } from './lifecycle/freeze-container';
 import { LaunchContainer } from './lifecycle/launch-container';
 import { RemoveContainer } from './lifecycle/remove-container';
 import { ReportContainer } from './lifecycle/report-container';
@@ -16,9 +17,12 @@ import { Admission } from './node/admission';
 import { ContainerRecords } from './node/container-records';
 import { Inventory } from './node/inventory';
 import { LocalNode, nodeName } from './node/local-node';
+import { MachinePolicy } from './node/machine-policy';
 import { PullImage } from './node/pull-image';
 import { ReportNode } from './node/report-node';
+import { PoolSources } from './pools/pool-sources';
 import { WarmPools } from './pools/warm-pools';
+import { TunnelServer } from './ports/tunnel-server';
 
 runService('containers', async ({ settings, health }) => {
   const directory = join(settings.dataDirectory, 'node');
@@ -48,7 +52,11 @@ runService('containers', async ({ settings, health }) => {
       LaunchContainer,
       RemoveContainer,
       SuperviseContainers,
+      MachinePolicy,
+      FreezeContainer,
+      TunnelServer,
       WarmPools,
+      PoolSources,
       ReportNode,
       ProbeContainers,
       DescribeContainers,

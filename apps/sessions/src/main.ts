@@ -13,6 +13,12 @@ import { NodeStore } from './nodes/node.store';
 import { NodesController } from './nodes/nodes.controller';
 import { PlaceSession } from './nodes/place-session';
 import { RemoveContainer } from './nodes/remove-container';
+import { PauseSession } from './pausing/pause-session';
+import { PoolCatalog } from './pools/pool-catalog';
+import { PoolsController } from './pools/pools.controller';
+import { CreateSandbox } from './sandboxes/create-sandbox';
+import { SandboxStore } from './sandboxes/sandbox.store';
+import { SandboxesController } from './sandboxes/sandboxes.controller';
 import { SessionsController } from './sessions.controller';
 import { outbox, schema } from './store/schema';
 import { SessionStore } from './store/session.store';
@@ -21,7 +27,7 @@ runService('sessions', async ({ settings, bus, health }) => {
   const database = await Database.open(schema, settings);
   health.add('database', () => database.check());
   return {
-    controllers: [SessionsController, NodesController],
+    controllers: [SessionsController, SandboxesController, PoolsController, NodesController],
     providers: [
       { provide: Database, useValue: database },
       { provide: Outbox, useValue: new Outbox(database, bus, outbox) },
@@ -33,6 +39,10 @@ runService('sessions', async ({ settings, bus, health }) => {
       CreateSession,
       StartSession,
       EndSession,
+      PauseSession,
+      SandboxStore,
+      CreateSandbox,
+      PoolCatalog,
       SettleContainerExit,
       ReconcileSessions,
       TouchSession,

@@ -15,6 +15,7 @@ import { CreateSession } from './lifecycle/create-session';
 import { EndSession } from './lifecycle/end-session';
 import { SettleContainerExit } from './lifecycle/settle-container-exit';
 import { StartSession } from './lifecycle/start-session';
+import { PauseSession } from './pausing/pause-session';
 import { toSession, toSessionState } from './store/session-views';
 import { SessionStore } from './store/session.store';
 
@@ -26,6 +27,7 @@ export class SessionsController {
     private readonly starting: StartSession,
     private readonly ending: EndSession,
     private readonly exits: SettleContainerExit,
+    private readonly pausing: PauseSession,
     private readonly activity: TouchSession,
   ) {}
 
@@ -48,6 +50,16 @@ export class SessionsController {
   @Answers(Sessions.terminate)
   terminate({ id }: { id: string }): Promise<void> {
     return this.ending.terminate(id);
+  }
+
+  @Answers(Sessions.pause)
+  async pause({ id }: { id: string }): Promise<Session> {
+    return toSession(await this.pausing.pause(id));
+  }
+
+  @Answers(Sessions.resume)
+  async resume({ id }: { id: string }): Promise<Session> {
+    return toSession(await this.pausing.resume(id));
   }
 
   @Answers(Sessions.state)

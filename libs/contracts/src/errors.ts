@@ -8,6 +8,7 @@ export type ErrorKind =
   | 'file_not_found'
   | 'container_not_found'
   | 'node_not_found'
+  | 'pool_not_found'
   | 'conflict'
   | 'at_capacity'
   | 'unavailable'
@@ -18,10 +19,14 @@ export interface WireError {
   kind: ErrorKind;
   detail: string;
   solution?: string;
+  code?: string;
 }
 
 /** A failure that the caller should hear about. Each dialect maps its kind to a status and a code. */
 export class PaddockError extends Error {
+  /** OpenSandbox's name for it, where that says more than its kind. */
+  code?: string;
+
   constructor(
     readonly kind: ErrorKind,
     detail: string,
@@ -30,6 +35,11 @@ export class PaddockError extends Error {
   ) {
     super(detail, options);
     this.name = 'PaddockError';
+  }
+
+  withCode(code: string | undefined): this {
+    this.code = code;
+    return this;
   }
 }
 
@@ -40,12 +50,12 @@ export function isErrorOfKind(error: unknown, ...kinds: ErrorKind[]): error is P
 /** Anything but a `PaddockError` may hold paths or credentials, so its text stays in the log. */
 export function toWireError(error: unknown): WireError {
   return error instanceof PaddockError
-    ? { kind: error.kind, detail: error.message, solution: error.solution }
+    ? { kind: error.kind, detail: error.message, solution: error.solution, code: error.code }
     : { kind: 'internal', detail: 'An unexpected error occurred.' };
 }
 
-export function fromWireError({ kind, detail, solution }: WireError): PaddockError {
-  return new PaddockError(kind, detail, solution);
+export function fromWireError({ kind, detail, solution, code }: WireError): PaddockError {
+  return new PaddockError(kind, detail, solution).withCode(code);
 }
 
 /** Quotes a caller's text for an error message, cut to a length that a log line can carry. */

@@ -7,7 +7,7 @@ export const EVENT_STREAM = 'PADDOCK_EVENTS';
 
 export interface SessionEventData {
   session_id: string;
-  template_id: string;
+  template_id: string | null;
   status: SessionStatus;
   status_reason: string | null;
 }
@@ -35,6 +35,7 @@ export interface NodeEventData {
 export interface EventData {
   'session.created': SessionEventData;
   'session.running': SessionEventData;
+  'session.paused': SessionEventData;
   'session.restarting': SessionEventData;
   'session.ended': SessionEventData;
   'execution.submitted': ExecutionEventData;

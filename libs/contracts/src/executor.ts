@@ -5,3 +5,4 @@ export * from './limits';
 export * from './records/execution';
 export * from './workspace-path';
 export * from './errors';
+export * from './decode-text';

@@ -27,6 +27,12 @@ export const LIMITS = {
   resultBodyBytes: 140 * MIB,
   /** A result above this is kept in the object store, not in the database or on NATS. */
   inlineOutputBytes: 60 * KIB,
+  metadataEntries: 64,
+  pools: 100,
+  /** Open connections to the ports of one sandbox. */
+  tunnels: 512,
+  /** The end of its entrypoints' output that a sandbox keeps. */
+  entrypointOutputBytes: 256 * KIB,
   /** What the NATS server's `max_payload` must allow. */
   messageBytes: 4 * MIB,
 } as const;

@@ -20,3 +20,9 @@ export function sessionHasEnded({ session_id, status, status_reason }: SessionSt
     'Create a new session. The files of this one can still be downloaded for a while.',
   );
 }
+
+export function sessionIsPaused(id: string): PaddockError {
+  return new PaddockError('conflict', `Session ${id} is paused.`, 'Resume it first.').withCode(
+    'SANDBOX::NOT_RUNNING',
+  );
+}

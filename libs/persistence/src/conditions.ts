@@ -1,7 +1,8 @@
 import { kindOf, type Column, type Table } from './table';
 
+/** `contains` looks for each of its texts in the column as it is stored. */
 export type Comparison<Value> =
-  { in: readonly Value[] } | { lt?: Value; lte?: Value; gt?: Value; gte?: Value };
+  { contains: string[] } | { in: readonly Value[] } | { lt?: Value; lte?: Value; gt?: Value; gte?: Value };
 
 /** Every listed column must match. A column given as undefined is not looked at. */
 export type Where<Row> = { [Name in keyof Row]?: Row[Name] | Comparison<Row[Name]> };
@@ -31,8 +32,8 @@ export function whereClause<Row>(
   const terms: string[] = [];
   const parameters: unknown[] = [];
   for (const [name, condition] of Object.entries(where) as [keyof Row & string, unknown][]) {
-    const bind = (value: unknown): string => {
-      parameters.push(toDatabase(table.columns[name], value));
+    const bind = (value: unknown, column = table.columns[name]): string => {
+      parameters.push(toDatabase(column, value));
       return '?';
     };
     if (condition === undefined) continue;
@@ -40,9 +41,14 @@ export function whereClause<Row>(
       terms.push(`\`${name}\` IS NULL`);
     } else if (typeof condition !== 'object') {
       terms.push(`\`${name}\` = ${bind(condition)}`);
+    } else if ('contains' in condition) {
+      for (const text of condition.contains as string[])
+        terms.push(`INSTR(\`${name}\`, ${bind(text, 'text')}) > 0`);
     } else if ('in' in condition) {
       const values = condition.in as unknown[];
-      terms.push(values.length > 0 ? `\`${name}\` IN (${values.map(bind).join(', ')})` : '1 = 0');
+      terms.push(
+        values.length > 0 ? `\`${name}\` IN (${values.map((value) => bind(value)).join(', ')})` : '1 = 0',
+      );
     } else {
       for (const [operator, value] of Object.entries(condition)) {
         terms.push(`\`${name}\` ${OPERATORS[operator as keyof typeof OPERATORS]} ${bind(value)}`);

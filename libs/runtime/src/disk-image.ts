@@ -1,5 +1,4 @@
 import { open, statfs } from 'node:fs/promises';
-import { WORKSPACE_DIRECTORY } from '@paddock/contracts';
 import { ignoreMissing } from './missing';
 import { runProgram } from './run-program';
 
@@ -19,9 +18,9 @@ export async function makeDiskImage(path: string, bytes: number, owner: number):
   ]);
 }
 
-/** The path is a mount point, so nothing inside can turn it into a link. */
-export async function mountedDiskUsage(pid: number): Promise<number> {
-  const usage = await statfs(`/proc/${pid}/root${WORKSPACE_DIRECTORY}`).catch(ignoreMissing);
+/** Give it only a mount point that nothing inside can turn into a link. */
+export async function mountedDiskUsage(pid: number, mountPoint: string): Promise<number> {
+  const usage = await statfs(`/proc/${pid}/root${mountPoint}`).catch(ignoreMissing);
   return usage ? (usage.blocks - usage.bfree) * usage.bsize : 0;
 }
 

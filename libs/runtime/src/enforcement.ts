@@ -11,3 +11,13 @@ export function diskEnforcement(loopDisks: boolean): Enforcement {
         : 'Run Paddock as root.',
   };
 }
+
+export function sandboxDiskEnforcement(enforced: boolean, remedy: string | undefined): Enforcement {
+  return enforced
+    ? { enforced, detail: 'All that a /v1 sandbox writes outside its volumes counts against its disk.' }
+    : {
+        enforced,
+        detail: 'What a /v1 sandbox writes is only measured, and one that names a disk size is refused.',
+        remedy,
+      };
+}

@@ -3,3 +3,4 @@ export * from './images/registry-of';
 export * from './open-runtime';
 export { findProgram } from './run-program';
 export type * from './runtime';
+export { selectLines } from './oci/container-log';

@@ -50,6 +50,7 @@ async function attach(runtime: Runtime, id: string) {
         max_processes: 32,
         warm_language: 'shell',
         preload_modules: [],
+        entrypoints: [],
       };
       await send('PUT', EXECUTOR_ROUTES.assignment, assignment);
       const result = once(callbacks, 'result');
@@ -227,7 +228,7 @@ it('the OCI runtime keeps one copy of an image that has two names', async () => 
     const runtime = openAs('oci', directory);
     for (const tag of [':1', ':same'])
       await runtime.pull(registry.busybox.replace(/:1$/, tag), registry.credentials);
-    expect(readdirSync(join(directory, 'shared/images'))).toHaveLength(1);
+    expect(readdirSync(join(directory, 'shared/session-images'))).toHaveLength(1);
   } finally {
     await rm(directory, { recursive: true });
   }

@@ -1,8 +1,10 @@
 import type { Socket } from 'node:net';
+import type { BucketCredentials, RegistryCredentials, Volume } from '@paddock/contracts';
+import type { Volumes } from './volumes/volumes';
 
 export type RuntimeType = 'oci' | 'docker' | 'kubernetes';
 
-export type LimitName = 'cpu' | 'memory' | 'processes' | 'disk';
+export type LimitName = 'cpu' | 'memory' | 'processes' | 'disk' | 'sandbox_disk';
 
 export interface Enforcement {
   enforced: boolean;
@@ -16,6 +18,7 @@ export interface Capabilities {
   limits: Record<LimitName, Enforcement>;
   /** Whether a container can be given a network. */
   network: boolean;
+  freeze: boolean;
 }
 
 export interface RuntimeFolders {
@@ -33,11 +36,23 @@ export interface ContainerLimits {
   processes: number;
 }
 
+/** A `session` runs its code in bubblewrap on a read-only root. A `machine` is root's to change. */
+export type ContainerKind = 'session' | 'machine';
+
+export interface MachineSpec {
+  volumes: Volume[];
+  /** The folders of the host that a volume may lie in. */
+  hostRoots: string[];
+  /** By the volume's name. */
+  buckets: Record<string, BucketCredentials>;
+}
+
 export interface ContainerSpec {
   /** Matches `[a-z0-9-]{1,40}`, and is never used twice. */
   id: string;
   image: string;
   limits: ContainerLimits;
+  machine?: MachineSpec;
 }
 
 export interface ContainerState {
@@ -63,11 +78,6 @@ export interface LogQuery {
   since?: number;
 }
 
-export interface RegistryCredentials {
-  username: string;
-  password: string;
-}
-
 /** Called with each connection that a container's executor makes. */
 export interface ChannelListener {
   commands(socket: Socket): void;
@@ -82,6 +92,7 @@ export interface Channel {
 /** Runs containers whose main process is the executor. They outlive the process that made them. */
 export interface Runtime {
   readonly type: RuntimeType;
+  readonly volumes: Pick<Volumes, 'names' | 'check'>;
   /** Readies the host, before any other call. Throws, naming the cause, if no sandbox can run here. */
   prepare(): Promise<Capabilities>;
   /** Throws at once, or nearly, while the runtime cannot start containers. */
@@ -93,7 +104,7 @@ export interface Runtime {
    * Makes an image ready for `create`, pulling it unless it is cached. Calls for one image share one pull, and
    * hold up nothing else. Throws `invalid` for an image that cannot be had, and never shows the credentials.
    */
-  pull(image: string, credentials?: RegistryCredentials): Promise<void>;
+  pull(image: string, credentials?: RegistryCredentials, kind?: ContainerKind): Promise<void>;
   /** The images that `pull` would find cached, as they were named to it. Built-in images are among them. */
   images(): Promise<string[]>;
   /** Resolves once the executor is started. A failure leaves nothing behind. */
@@ -106,9 +117,12 @@ export interface Runtime {
   list(): Promise<string[]>;
   /** Changes the limits of a running container. Its disk keeps the size that it was made with. */
   update(id: string, limits: Omit<ContainerLimits, 'diskBytes'>): Promise<void>;
+  /** Stops or restarts all of a container's processes where they are. Safe to repeat. */
+  freeze(id: string, frozen: boolean): Promise<void>;
+
   /** Undefined if the container is not running. */
   stats(id: string): Promise<ContainerUsage | undefined>;
-  /** What the executor wrote, at most its last mebibyte. */
+  /** What a session's executor wrote, at most its last mebibyte. */
   logs(id: string, query: LogQuery): Promise<string>;
 
   /** Destroys every container, and what they shared. It needs no `prepare`, and nobody else may use the folder. */

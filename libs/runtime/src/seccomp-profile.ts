@@ -1,3 +1,5 @@
+import type { ContainerKind } from './runtime';
+
 const words = (text: string): string[] => text.trim().split(/\s+/);
 
 const FILES = words(`
@@ -15,7 +17,7 @@ const MEMORY = words(`
   munmap pkey_alloc pkey_free pkey_mprotect set_mempolicy`);
 
 const PROCESSES = words(`
-  arch_prctl capget capset clone execve execveat exit exit_group fork futex futex_waitv get_robust_list getcpu getegid
+  arch_prctl capget capset execve execveat exit exit_group fork futex futex_waitv get_robust_list getcpu getegid
   geteuid getgid getgroups getpgid getpgrp getpid getppid getpriority getrandom getresgid getresuid getrlimit getrusage
   getsid gettid getuid ioprio_get ioprio_set pidfd_open prctl prlimit64 restart_syscall rseq sched_get_priority_max
   sched_get_priority_min sched_getaffinity sched_getattr sched_getparam sched_getscheduler sched_rr_get_interval
@@ -36,16 +38,28 @@ const COMMUNICATION = words(`
   sendmsg sendto setsockopt shmat shmctl shmdt shmget shutdown socketpair`);
 
 /** The filter that bubblewrap puts on each execution takes these away again. */
-const BUBBLEWRAP = words('mount pivot_root sethostname umount2 unshare');
+const BUBBLEWRAP = words('clone mount pivot_root sethostname umount2 unshare');
+
+/** For debuggers and package managers. */
+const MACHINE = words('chroot personality process_vm_readv process_vm_writev ptrace');
+
+const NAMESPACE_FLAGS = 0x7e020000;
 
 /** Unix, IPv4, IPv6 and netlink. Others, such as vsock, are not confined by a network namespace. */
 const SOCKET_FAMILIES = [1, 2, 10, 16];
 
 const ENOSYS = 38;
 
-/** The system calls of a container that runs bubblewrap, in the form that both runc and Docker read. */
-export function seccompProfile(): object {
-  const names = [...FILES, ...MEMORY, ...PROCESSES, ...SIGNALS_AND_TIME, ...COMMUNICATION, ...BUBBLEWRAP];
+/** The system calls of a container, in the form that both runc and Docker read. */
+export function seccompProfile(kind: ContainerKind): object {
+  const names = [
+    ...FILES,
+    ...MEMORY,
+    ...PROCESSES,
+    ...SIGNALS_AND_TIME,
+    ...COMMUNICATION,
+    ...(kind === 'session' ? BUBBLEWRAP : MACHINE),
+  ];
   return {
     defaultAction: 'SCMP_ACT_ERRNO',
     // Programs fall back to an older call when a newer one seems not to exist, but not when it is forbidden.
@@ -53,6 +67,15 @@ export function seccompProfile(): object {
     architectures: [process.arch === 'arm64' ? 'SCMP_ARCH_AARCH64' : 'SCMP_ARCH_X86_64'],
     syscalls: [
       { names, action: 'SCMP_ACT_ALLOW' },
+      ...(kind === 'machine'
+        ? [
+            {
+              names: ['clone'],
+              action: 'SCMP_ACT_ALLOW',
+              args: [{ index: 0, value: NAMESPACE_FLAGS, valueTwo: 0, op: 'SCMP_CMP_MASKED_EQ' }],
+            },
+          ]
+        : []),
       // Docker 20 ignores the default above, and no thread starts if this one is forbidden.
       { names: ['clone3'], action: 'SCMP_ACT_ERRNO', errnoRet: ENOSYS },
       ...SOCKET_FAMILIES.map((value) => ({

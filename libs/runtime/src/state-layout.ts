@@ -28,6 +28,11 @@ export class StateLayout {
     return join(this.containers, id, file);
   }
 
+  /** Where a container's volumes are mounted while it starts. */
+  pins(id: string): string {
+    return join(this.shared, 'pins', basename(this.container(id)));
+  }
+
   async prepare(): Promise<void> {
     await mkdir(this.containers, { recursive: true });
     await chmod(this.directory, 0o700);

@@ -1,6 +1,7 @@
 import type { Server } from 'node:http';
 import { isIPv6, type AddressInfo } from 'node:net';
 import { networkInterfaces } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { NestExpressApplication } from '@nestjs/platform-express';
 import { PaddockError } from '@paddock/contracts';
 
@@ -37,8 +38,8 @@ function outwardAddress(): string {
 export async function stopListening(server: Server, graceMs: number): Promise<void> {
   const closed = new Promise((resolve) => server.close(resolve));
   const closingIdle = setInterval(() => server.closeIdleConnections(), 50);
-  const deadline = setTimeout(() => server.closeAllConnections(), graceMs);
-  await closed;
+  // Upgraded connections are not the server's to close. They end with the process.
+  await Promise.race([closed, sleep(graceMs, undefined, { ref: false })]);
   clearInterval(closingIdle);
-  clearTimeout(deadline);
+  server.closeAllConnections();
 }

@@ -10,6 +10,7 @@ export const HTTP_STATUS: Record<ErrorKind, number> = {
   file_not_found: 404,
   container_not_found: 404,
   node_not_found: 404,
+  pool_not_found: 404,
   conflict: 409,
   at_capacity: 503,
   unavailable: 503,

@@ -11,3 +11,4 @@ export { acceptRequestId } from './request-id-middleware';
 export * from './run-service';
 export * from './settings';
 export * from './tokens';
+export * from './upgrades';

@@ -1,10 +1,12 @@
 import { Agent, request, type IncomingMessage, type OutgoingHttpHeaders } from 'node:http';
+import type { Socket } from 'node:net';
 import { finished, type Readable } from 'node:stream';
 import { json } from 'node:stream/consumers';
 import { Injectable } from '@nestjs/common';
 import { addressOf, fromWireError, PaddockError, type ServiceName, type WireError } from '@paddock/contracts';
 import { Bus, outgoingRequestId } from '@paddock/messaging';
 import { Settings } from './settings';
+import { TUNNEL_PROTOCOL } from './upgrades';
 
 export interface PeerCall {
   service: ServiceName;
@@ -19,6 +21,11 @@ export interface PeerCall {
 /** Short, so that a replica that has died is soon forgotten and the load spreads over those that live. */
 const ADDRESS_LIFE_MS = 1000;
 const SILENCE_LIMIT_MS = 120_000;
+const TUNNEL_MS = 30_000;
+
+function unreachable(service: ServiceName, cause: Error): PaddockError {
+  return new PaddockError('unavailable', `The ${service} service cannot be reached.`, undefined, { cause });
+}
 
 /** Streams bodies to and from other services over their internal HTTP servers. */
 @Injectable()
@@ -49,18 +56,10 @@ export class Peers {
         method,
         agent: this.agent,
         timeout: SILENCE_LIMIT_MS,
-        headers: {
-          authorization: `Bearer ${this.settings.env.INTERNAL_API_TOKEN}`,
-          'x-request-id': outgoingRequestId(),
-          ...headers,
-        },
+        headers: { ...this.ownHeaders(), ...headers },
       });
       outgoing.on('timeout', () => outgoing.destroy(new Error('The peer fell silent')));
-      outgoing.on('error', (cause) => {
-        reject(
-          new PaddockError('unavailable', `The ${service} service cannot be reached.`, undefined, { cause }),
-        );
-      });
+      outgoing.on('error', (cause) => reject(unreachable(service, cause)));
       outgoing.on('response', (response) => {
         // A peer that answers early has refused the rest of the body.
         response.once('end', () => outgoing.writableEnded || outgoing.destroy());
@@ -74,6 +73,34 @@ export class Peers {
         outgoing.destroy();
       });
     });
+  }
+
+  /** A connection of its own that carries raw bytes. Throws what the peer threw. */
+  async tunnel({ service, node, path }: Pick<PeerCall, 'service' | 'node' | 'path'>): Promise<Socket> {
+    const url = new URL(path, await this.addressOf(service, node));
+    const headers = { ...this.ownHeaders(), connection: 'Upgrade', upgrade: TUNNEL_PROTOCOL };
+    return new Promise((resolve, reject) => {
+      const outgoing = request(url, { headers, agent: false, timeout: TUNNEL_MS });
+      outgoing
+        .on('timeout', () => outgoing.destroy(new Error('The peer fell silent')))
+        .on('error', (cause) => reject(unreachable(service, cause)))
+        .on(
+          'response',
+          (refusal) => void json(refusal).then((wire) => reject(fromWireError(wire as WireError)), reject),
+        )
+        .on('upgrade', (_reply, socket: Socket, head) => {
+          socket.setTimeout(0).setNoDelay().unshift(head);
+          resolve(socket);
+        })
+        .end();
+    });
+  }
+
+  private ownHeaders(): OutgoingHttpHeaders {
+    return {
+      authorization: `Bearer ${this.settings.env.INTERNAL_API_TOKEN}`,
+      'x-request-id': outgoingRequestId(),
+    };
   }
 
   private async addressOf(service: ServiceName, node?: string): Promise<string> {

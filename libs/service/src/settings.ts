@@ -1,5 +1,5 @@
 import { homedir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { isAbsolute, join, resolve } from 'node:path';
 import { GIB, MIB, PaddockError, parseSize } from '@paddock/contracts';
 import { z } from 'zod';
 
@@ -22,12 +22,30 @@ function secret(minLength: number): z.ZodType<string> {
   return z.string({ error }).regex(new RegExp(`^[!-~]{${minLength},}$`), { error });
 }
 
+/** Separated by commas. */
+function listOf(accepts: (item: string) => boolean, what: string): z.ZodType<string[]> {
+  return z
+    .string()
+    .default('')
+    .transform((text) =>
+      text
+        .split(',')
+        .map((item) => item.trim())
+        .filter(Boolean),
+    )
+    .refine((items) => items.every(accepts), `must be ${what}, separated by commas`);
+}
+
 const YEAR_SECONDS = 365 * 24 * 3600;
 
 export const ENVIRONMENT = z.object({
   PADDOCK_HOST: z.string().default('127.0.0.1'),
   PADDOCK_PORT: wholeNumber(1, 65_535, 8080),
   PADDOCK_API_KEY: secret(1).optional(),
+  PADDOCK_PUBLIC_ADDRESS: z
+    .string()
+    .regex(/^[\w.:[\]-]+(\/[\w.-]+)*$/, 'must be like host:port, with no scheme')
+    .optional(),
   PADDOCK_DATA_DIR: z.string().optional(),
   PADDOCK_LOG_LEVEL: z
     .enum(['debug', 'info', 'warn', 'error'], 'must be debug, info, warn or error')
@@ -71,6 +89,17 @@ export const ENVIRONMENT = z.object({
       'must be a size from 16Mi to 1Gi',
     )
     .default('1Gi'),
+  PADDOCK_SANDBOX_MAX_TIMEOUT_SECONDS: wholeNumber(1, YEAR_SECONDS, 86_400),
+  PADDOCK_SANDBOX_DISK: z
+    .string()
+    .refine((size) => parseSize(size) >= 16 * MIB, 'must be a size of at least 16Mi')
+    .default('10Gi'),
+  PADDOCK_HOST_VOLUMES: listOf(isAbsolute, 'absolute paths'),
+  PADDOCK_BUCKET_ENDPOINTS: listOf((url) => /^https?:\/\//.test(url) && URL.canParse(url), 'URLs'),
+  PADDOCK_BUCKET_OPTIONS: listOf(
+    (option) => /^\w+(=([\w./-]+|\*))?$/.test(option),
+    'like name, name=value or name=*',
+  ),
   PADDOCK_WORKSPACE_RETENTION_SECONDS: wholeNumber(1, YEAR_SECONDS, 86_400),
   PADDOCK_SIGNED_URL_SECONDS: wholeNumber(1, 7 * 24 * 3600, 900),
 });

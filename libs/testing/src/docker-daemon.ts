@@ -1,10 +1,11 @@
 import { execFile } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { existsSync, readdirSync, rmdirSync } from 'node:fs';
-import { chmod, mkdtemp, readFile, readlink, rm, writeFile } from 'node:fs/promises';
+import { chmod, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
+import { startNetworkNamespace } from './network-namespace';
 import { TestProcess } from './test-process';
 import { withUndo } from './undo-list';
 
@@ -58,18 +59,8 @@ export async function startDocker({ own = false } = {}): Promise<DockerDaemon> {
     );
     await chmod(directory, 0o711);
     const logFile = join(directory, 'log');
-    // The namespace outlasts a daemon that is killed.
-    const script = 'busybox ip link set lo up && exec sleep infinity';
-    const holder: TestProcess = new TestProcess({
-      command: ['unshare', '--net', 'sh', '-c', script],
-      logFile,
-      async ready(): Promise<void> {
-        if (!(await readlink(`/proc/${holder.pid}/exe`)).endsWith('sleep'))
-          throw new Error('It is not ready yet');
-      },
-    });
-    undo.push(() => holder.end());
-    await holder.start();
+    const holder = await startNetworkNamespace();
+    undo.push(holder.stop);
     await writeFile(join(directory, 'holder'), String(holder.pid));
 
     const daemon = daemonAt(`unix://${join(directory, 'socket')}`);
@@ -91,8 +82,10 @@ export async function startDocker({ own = false } = {}): Promise<DockerDaemon> {
         iptables: false,
       }),
     );
+    // A containerd that died with the last daemon counts as running for as long as nobody has reaped it.
+    const restart = 'rm -f "$1/run/containerd/containerd.pid" && exec dockerd --config-file "$1/daemon.json"';
     const dockerd = new TestProcess({
-      command: ['nsenter', `--target=${holder.pid}`, '--net', 'dockerd', '--config-file', config],
+      command: [...holder.enter, 'sh', '-c', restart, 'sh', directory],
       env: {},
       logFile,
       ready: () => daemon.run('version'),

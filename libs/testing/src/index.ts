@@ -10,3 +10,4 @@ export * from './test-process';
 export * from './registry-server';
 export * from './cluster';
 export * from './docker-daemon';
+export * from './network-namespace';

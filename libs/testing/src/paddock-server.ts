@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { DOCKER_GROUP, startDocker } from './docker-daemon';
 import { startMariaDb } from './mariadb-server';
+import type { NetworkNamespace } from './network-namespace';
 import { freePort } from './ports';
 import { REPOSITORY_ROOT } from './repository';
 import { startS3 } from './s3-server';
@@ -19,6 +20,8 @@ export interface PaddockOptions {
   /** `oci` or `docker`. The default is `PADDOCK_TEST_RUNTIME`, or else `oci`. */
   runtime?: string;
   env?: Record<string, string>;
+  /** The network to run in. It then reaches no server that the tests share. */
+  network?: NetworkNamespace;
   /** The ordinary user to run as. Only root can ask for one. */
   uid?: number;
 }
@@ -55,6 +58,7 @@ export function startPaddock({
   backing = process.env['PADDOCK_TEST_BACKING'],
   runtime = process.env['PADDOCK_TEST_RUNTIME'],
   env: settings,
+  network,
   uid,
 }: PaddockOptions = {}): Promise<Paddock> {
   return withUndo(async (undo) => {
@@ -83,7 +87,9 @@ export function startPaddock({
     }
     Object.assign(env, settings, uid !== undefined && { NODE_OPTIONS: '', HOME: dataDirectory });
     const [program = '', ...cli] =
-      uid === undefined ? [process.execPath, PADDOCK_CLI] : await commandAs(uid, scratch);
+      uid === undefined
+        ? [...(network?.enter ?? []), process.execPath, PADDOCK_CLI]
+        : await commandAs(uid, scratch);
     const url = `http://127.0.0.1:${port}`;
     const logFile = join(scratch, 'log');
     let starts = 1;

@@ -17,13 +17,15 @@ umoci init --layout layout
 umoci new --image layout:image
 umoci raw add-layer --image layout:image layer.tar
 umoci config --image layout:image --config.env PATH=/bin --config.env FROM_IMAGE=yes --config.entrypoint /bin/false
-for tag in 1 same; do skopeo copy --quiet --dest-tls-verify=false --dest-creds "$2" oci:layout:image "docker://$1:$tag"; done`;
+for tag in 1 same; do skopeo copy --quiet --dest-tls-verify=false --dest-creds "$2" oci:layout:image "docker://$1:$tag"; done
+umoci config --image layout:image --config.user 1234 --config.workingdir /home/app
+skopeo copy --quiet --dest-tls-verify=false --dest-creds "$2" oci:layout:image "docker://$1:user"`;
 
 export interface Registry extends ScratchServer {
   host: string;
   port: number;
   credentials: typeof CREDENTIALS;
-  /** An image that has busybox and nothing else. The tag `same` names it too. */
+  /** An image that has busybox and nothing else. The tag `same` names it too, and `user` runs it as 1234. */
   busybox: string;
 }
 

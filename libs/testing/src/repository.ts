@@ -2,5 +2,6 @@ import { join, resolve } from 'node:path';
 
 export const REPOSITORY_ROOT = resolve(__dirname, '../../..');
 
-/** Where the set-up puts the S3 server. */
-export const SEAWEEDFS = join(REPOSITORY_ROOT, '.cache/seaweedfs/weed');
+/** Where the set-up puts the published clients and the S3 server. */
+export const PYTHON_PACKAGES = join(REPOSITORY_ROOT, '.cache/python');
+export const SEAWEEDFS = join(PYTHON_PACKAGES, 'bin/weed');

@@ -22,7 +22,9 @@ export class CallerGuard implements CanActivate {
     }
     const given = [bearerToken(headers.authorization), String(headers['open-sandbox-api-key'] ?? '')];
     if (given.some((candidate) => matchesSecret(candidate, key))) return true;
-    throw new PaddockError('unauthorized', 'The API key is missing or wrong.');
+    throw new PaddockError('unauthorized', 'The API key is missing or wrong.').withCode(
+      given.some(Boolean) ? 'INVALID_API_KEY' : 'MISSING_API_KEY',
+    );
   }
 }
 

@@ -5,6 +5,10 @@ function isLoopback(hostname: string): boolean {
   return /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(hostname);
 }
 
+export function isLoopbackHost(host = ''): boolean {
+  return isLoopback(host.replace(/:\d+$/, ''));
+}
+
 export function assertSafeToListen(host: string, apiKey: string | undefined): void {
   if (apiKey !== undefined || isLoopback(host)) return;
   throw new PaddockError(
@@ -24,7 +28,7 @@ export function isFromThisOrigin({
   'sec-fetch-site': site,
   'sec-fetch-mode': mode,
 }: IncomingHttpHeaders): boolean {
-  if (!isLoopback(host.replace(/:\d+$/, ''))) return false;
+  if (!isLoopbackHost(host)) return false;
   if (origin !== undefined) return origin.toLowerCase() === `http://${host.toLowerCase()}`;
   return site === undefined || site === 'same-origin' || site === 'none' || mode === 'navigate';
 }

@@ -3,11 +3,11 @@ import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import { Injectable } from '@nestjs/common';
 import { LIMITS, TRANSFER_ROUTES } from '@paddock/contracts';
+import { HttpRefusal } from '@paddock/proxy';
 import { Peers, Settings } from '@paddock/service';
 import { ObjectStore, type ByteRange } from '@paddock/storage';
 import type { Response } from 'express';
 import parseRange from 'range-parser';
-import { HttpRefusal } from '../http/error-filter';
 import { downloadHeaders, setDownloadHeaders } from './download-headers';
 import { signDownload, type Download } from './download-token';
 

@@ -46,6 +46,7 @@ export const ERROR_CATALOG: Record<ErrorKind, ErrorText> = {
   file_not_found: notFound('File', 'Check the path against GET /api/v1/sessions/{id}/files.'),
   container_not_found: notFound('Container', 'Check the id against GET /api/v1/containers.'),
   node_not_found: notFound('Node', 'Check the name against GET /api/v1/nodes.'),
+  pool_not_found: notFound('Pool', 'Check the name against GET /v1/pools.'),
   conflict: {
     code: 'Sandbox.StateConflict',
     internalCode: 'Internal.StateConflict',

@@ -1,20 +1,14 @@
 import { Catch, HttpException, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
 import { PaddockError, quote, toWireError } from '@paddock/contracts';
 import { log } from '@paddock/messaging';
-import { discardBody, HTTP_STATUS } from '@paddock/service';
+import { HttpRefusal, openSandboxError, statusOf } from '@paddock/proxy';
+import { discardBody } from '@paddock/service';
 import type { Request, Response } from 'express';
 import { ERROR_CATALOG } from './error-catalog';
 
-/** A caller's mistake for which HTTP has a status of its own. */
-export class HttpRefusal extends PaddockError {
-  constructor(
-    readonly status: number,
-    detail: string,
-    solution?: string,
-  ) {
-    super('invalid', detail, solution);
-  }
-}
+/** The routes of OpenSandbox that we lack. */
+const NOT_SUPPORTED =
+  /^\/v1\/(snapshots|templates|sandboxes\/[^/]+\/(snapshots|networkpolicy|credential-vault))(\/|$)/;
 
 /** The one place where an error becomes a reply. */
 @Catch()
@@ -24,7 +18,7 @@ export class ErrorFilter implements ExceptionFilter {
     const response = host.switchToHttp().getResponse<Response>();
     const error = fromFramework(thrown, request);
     const { kind, detail, solution } = toWireError(error);
-    const status = error instanceof HttpRefusal ? error.status : HTTP_STATUS[kind];
+    const status = statusOf(error);
     const text = ERROR_CATALOG[kind];
     if (status >= 500 && !response.destroyed) log.error({ err: error }, 'A request failed');
     else log.info({ err: error }, 'A request was refused or given up');
@@ -33,6 +27,8 @@ export class ErrorFilter implements ExceptionFilter {
     discardBody(request);
     if (status === 503) response.setHeader('Retry-After', '1');
     if (status === 401) response.setHeader('WWW-Authenticate', 'Bearer');
+    if (request.path.startsWith('/v1/'))
+      return void response.status(status).type('json').json(openSandboxError(error));
     response
       .status(status)
       .type('json')
@@ -48,6 +44,11 @@ export class ErrorFilter implements ExceptionFilter {
 
 function fromFramework(error: unknown, request: Request): unknown {
   const status = error instanceof HttpException ? error.getStatus() : undefined;
+  if (status === 404 && NOT_SUPPORTED.test(request.path))
+    return new HttpRefusal(
+      501,
+      `Paddock does not support ${request.method} ${quote(request.path)}.`,
+    ).withCode('SANDBOX::API_NOT_SUPPORTED');
   if (status === 404) {
     return new HttpRefusal(
       404,

@@ -14,11 +14,19 @@ export async function readJson<Request extends object>(
   type: RequestClass<Request>,
   maxBytes: number = LIMITS.requestBodyBytes,
 ): Promise<JsonBody<Request>> {
+  const { value, text } = await readJsonValue(request, maxBytes);
+  return { value: parseRequest(type, value), text };
+}
+
+export async function readJsonValue(
+  request: IncomingMessage,
+  maxBytes: number = LIMITS.requestBodyBytes,
+): Promise<JsonBody<unknown>> {
   if ((request.headers['content-encoding'] ?? 'identity') !== 'identity') {
     throw new PaddockError('invalid', 'Content-Encoding is not supported. Send the body uncompressed.');
   }
   const text = decodeText(await readBody(request, maxBytes));
-  return { value: parseRequest(type, parseJson(text)), text };
+  return { value: parseJson(text), text };
 }
 
 function parseJson(text: string): unknown {

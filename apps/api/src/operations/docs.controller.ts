@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { Controller, Get, Header, UseGuards } from '@nestjs/common';
 import type { NestExpressApplication } from '@nestjs/platform-express';
+import { API_DESCRIPTION_FILES, joinDescriptions } from '@paddock/contracts';
 import { VisitorGuard } from '../access/caller.guard';
 
 const PAGE = `<!doctype html>
@@ -41,5 +42,8 @@ export class DocsController {
 
 async function readDescription(): Promise<unknown> {
   const { parse } = await import('yaml');
-  return parse(await readFile(join(__dirname, 'assets/openapi.yaml'), 'utf8'));
+  const texts = await Promise.all(
+    API_DESCRIPTION_FILES.map((name) => readFile(join(__dirname, 'assets', name), 'utf8')),
+  );
+  return texts.map((text): unknown => parse(text)).reduce(joinDescriptions);
 }

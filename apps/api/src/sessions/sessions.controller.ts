@@ -1,4 +1,4 @@
-import { Controller, Delete, Get, Param, Post, Req, UseGuards } from '@nestjs/common';
+import { Controller, Delete, Get, HttpCode, Param, Post, Req, UseGuards } from '@nestjs/common';
 import { CreateSessionRequest, ListSessionsRequest, Sessions, type Session } from '@paddock/contracts';
 import { Bus } from '@paddock/messaging';
 import type { Request } from 'express';
@@ -27,6 +27,18 @@ export class SessionsController {
   @Get(':id')
   get(@Param('id') id: string): Promise<Session> {
     return this.bus.request(Sessions.get, { id });
+  }
+
+  @Post(':id/pause')
+  @HttpCode(200)
+  pause(@Param('id') id: string): Promise<Session> {
+    return this.bus.request(Sessions.pause, { id });
+  }
+
+  @Post(':id/resume')
+  @HttpCode(200)
+  resume(@Param('id') id: string): Promise<Session> {
+    return this.bus.request(Sessions.resume, { id });
   }
 
   @Delete(':id')

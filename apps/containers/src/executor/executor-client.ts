@@ -1,6 +1,11 @@
-import { constants, type ClientHttp2Session, type OutgoingHttpHeaders } from 'node:http2';
-import { finished, type Readable } from 'node:stream';
-import { EXECUTOR_ROUTES, KIB, PaddockError } from '@paddock/contracts';
+import {
+  constants,
+  type ClientHttp2Session,
+  type ClientHttp2Stream,
+  type OutgoingHttpHeaders,
+} from 'node:http2';
+import { finished, type Duplex, type Readable } from 'node:stream';
+import { EXECUTOR_ROUTES, KIB, LIMITS, PaddockError } from '@paddock/contracts';
 import type { Assignment, Delivery, ErrorKind, Job, WireError } from '@paddock/contracts';
 import { readBody } from '@paddock/service';
 import type { ExecutorConnection } from './executor-connection';
@@ -10,16 +15,19 @@ interface Command {
   path: string;
   headers?: OutgoingHttpHeaders;
   body?: string | Readable;
+  replyBytes?: number;
 }
 
 /** Below the deadline of the request that it serves, so that the caller hears why. */
 const ANSWER_MS = 4000;
 const TRANSFER_MS = 600_000;
+const TUNNEL_MS = 15_000;
 const REPLY_BYTES = 16 * KIB;
 const REFUSALS: ErrorKind[] = ['invalid', 'conflict', 'too_large'];
 
 /** The commands that a node gives an executor. Replies come from inside the sandbox, so each is bounded and checked. */
 export class ExecutorClient {
+  private tunnels = 0;
   private assigned = new WeakSet<ClientHttp2Session>();
 
   constructor(
@@ -86,8 +94,38 @@ export class ExecutorClient {
     await this.command({ method: 'PUT', path: EXECUTOR_ROUTES.restore, body: archive }, TRANSFER_MS);
   }
 
-  async shutDown(): Promise<void> {
-    await this.command({ method: 'POST', path: EXECUTOR_ROUTES.shutdown }, TRANSFER_MS);
+  async shutDown(timeoutMs = TRANSFER_MS): Promise<void> {
+    await this.command({ method: 'POST', path: EXECUTOR_ROUTES.shutdown }, timeoutMs);
+  }
+
+  /** The end of what a machine's entrypoints have written. */
+  async output(): Promise<string> {
+    const reply = await this.command(
+      { method: 'GET', path: EXECUTOR_ROUTES.output, replyBytes: 7 * LIMITS.entrypointOutputBytes },
+      ANSWER_MS,
+    );
+    return String((JSON.parse(reply) as { text: string }).text).slice(-LIMITS.entrypointOutputBytes);
+  }
+
+  async tunnel(port: number): Promise<Duplex> {
+    if (this.tunnels >= LIMITS.tunnels)
+      throw new PaddockError('at_capacity', `The sandbox already has ${LIMITS.tunnels} open connections.`);
+    this.tunnels += 1;
+    let stream: ClientHttp2Stream | undefined;
+    const timer = setTimeout(() => stream?.destroy(), TUNNEL_MS);
+    try {
+      const session = await this.assign(AbortSignal.timeout(TUNNEL_MS));
+      stream = session.request({ ':method': 'POST', ':path': `${EXECUTOR_ROUTES.tunnel}?port=${port}` });
+      const status = await statusOf(stream);
+      if (status !== 200) throw await refusalFrom(stream, status);
+      return stream.once('close', () => (this.tunnels -= 1));
+    } catch (cause) {
+      this.tunnels -= 1;
+      stream?.destroy();
+      throw unreachable(cause);
+    } finally {
+      clearTimeout(timer);
+    }
   }
 
   private async command(command: Command, timeoutMs: number): Promise<string> {
@@ -101,38 +139,51 @@ export class ExecutorClient {
       }
       return await send(session, command, deadline.signal);
     } catch (cause) {
-      if (cause instanceof PaddockError) throw cause;
-      throw new PaddockError('unavailable', "The session's executor cannot be reached.", undefined, {
-        cause,
-      });
+      throw unreachable(cause);
     } finally {
       clearTimeout(timer);
     }
   }
 }
 
+function unreachable(cause: unknown): PaddockError {
+  if (cause instanceof PaddockError) return cause;
+  return new PaddockError('unavailable', "The session's executor cannot be reached.", undefined, { cause });
+}
+
 async function send(
   session: ClientHttp2Session,
-  { method, path, headers, body }: Command,
+  { method, path, headers, body, replyBytes = REPLY_BYTES }: Command,
   signal: AbortSignal,
 ): Promise<string> {
   const stream = session.request({ ':method': method, ':path': path, ...headers }, { signal });
   try {
-    const status = await new Promise<number>((resolve, reject) => {
-      stream.on('error', reject).on('response', (reply) => resolve(reply[':status'] ?? 500));
-      stream.on('close', () => reject(new Error('The executor hung up')));
-      if (typeof body !== 'object') return void stream.end(body);
-      body.pipe(stream);
-      finished(body, { writable: false }, (error) => error && reject(error));
-    });
-    const reply = (await readBody(stream, REPLY_BYTES)).toString();
-    if (status < 300) return reply;
-    const { kind, detail, solution } = JSON.parse(reply) as WireError;
-    if (!REFUSALS.includes(kind)) throw new Error(`The executor answered ${status}`);
-    throw new PaddockError(kind, String(detail), solution && String(solution));
+    const answered = statusOf(stream);
+    if (typeof body === 'object')
+      finished(body, { writable: false }, (error) => error && stream.destroy(error));
+    if (typeof body === 'object') body.pipe(stream);
+    else stream.end(body);
+    const status = await answered;
+    if (status >= 300) throw await refusalFrom(stream, status);
+    return (await readBody(stream, replyBytes)).toString();
   } finally {
     // Closing would end the stream in good order, and a body that broke off would pass for a whole one.
     if (!stream.writableEnded) stream.destroy(new Error('The request was given up'));
     else if (!stream.closed) stream.close(constants.NGHTTP2_CANCEL);
   }
+}
+
+function statusOf(stream: ClientHttp2Stream): Promise<number> {
+  return new Promise((resolve, reject) => {
+    stream.on('error', reject).on('response', (reply) => resolve(reply[':status'] ?? 500));
+    stream.on('close', () => reject(new Error('The executor hung up')));
+  });
+}
+
+async function refusalFrom(stream: ClientHttp2Stream, status: number): Promise<Error> {
+  const { kind, detail, solution } = JSON.parse(
+    (await readBody(stream, REPLY_BYTES)).toString(),
+  ) as WireError;
+  if (!REFUSALS.includes(kind)) return new Error(`The executor answered ${status}`);
+  return new PaddockError(kind, String(detail), solution && String(solution));
 }

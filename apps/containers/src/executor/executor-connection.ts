@@ -7,6 +7,7 @@ import {
   type ServerHttp2Stream,
 } from 'node:http2';
 import type { Socket } from 'node:net';
+import { CHANNEL_OPTIONS, CHANNEL_WINDOW_BYTES } from '@paddock/contracts';
 import type { ChannelListener } from '@paddock/runtime';
 
 const PARALLEL_CALLBACKS = 8;
@@ -16,7 +17,10 @@ function ignore(): void {
 }
 
 /** The two HTTP/2 connections that one executor dials. A new one replaces the old, so it can hold only two. */
-export class ExecutorConnection extends EventEmitter<{ connected: []; lost: [] }> implements ChannelListener {
+export class ExecutorConnection
+  extends EventEmitter<{ connected: []; lost: []; exited: [] }>
+  implements ChannelListener
+{
   /** Since when there has been no connection for commands. Undefined while there is one. */
   lostSince: number | undefined = Date.now();
   private session?: ClientHttp2Session;
@@ -33,10 +37,10 @@ export class ExecutorConnection extends EventEmitter<{ connected: []; lost: [] }
 
   commands(socket: Socket): void {
     const previous = this.session;
-    const session = connect('http://executor', {
+    const session: ClientHttp2Session = connect('http://executor', {
       createConnection: () => socket,
-      settings: { enablePush: false },
-    });
+      ...CHANNEL_OPTIONS,
+    }).on('connect', () => session.destroyed || session.setLocalWindowSize(CHANNEL_WINDOW_BYTES));
     this.session = session;
     this.lostSince = undefined;
     previous?.destroy();

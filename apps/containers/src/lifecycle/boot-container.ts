@@ -1,9 +1,10 @@
 import { availableParallelism } from 'node:os';
 import { Injectable } from '@nestjs/common';
-import { PaddockError } from '@paddock/contracts';
+import { isErrorOfKind, PaddockError } from '@paddock/contracts';
 import { Semaphore } from 'async-mutex';
 import type { Container } from '../node/container';
 import { LocalNode } from '../node/local-node';
+import { MachinePolicy } from '../node/machine-policy';
 import { PullImage } from '../node/pull-image';
 import { SuperviseContainers } from './supervise-containers';
 
@@ -18,6 +19,7 @@ export class BootContainer {
   constructor(
     private readonly node: LocalNode,
     private readonly images: PullImage,
+    private readonly machines: MachinePolicy,
     private readonly supervisor: SuperviseContainers,
   ) {}
 
@@ -25,11 +27,14 @@ export class BootContainer {
     const { runtime } = this.node;
     const { id, blueprint, leaving } = container;
     // Before taking a turn, so that a slow pull holds up no other container.
-    await this.images.pull(blueprint.image, leaving);
+    await this.images.pull(blueprint, leaving);
     const create = async (): Promise<void> => {
       leaving.throwIfAborted();
       await container.listen(runtime);
-      await runtime.create({ id, image: blueprint.image, limits: container.limits });
+      const machine = blueprint.machine
+        ? this.machines.specOf(blueprint.machine, blueprint.secrets)
+        : undefined;
+      await runtime.create({ id, image: blueprint.image, limits: container.limits, machine });
       await this.assign(container);
     };
     // A session goes ahead of a pool's refill.
@@ -50,6 +55,7 @@ export class BootContainer {
     try {
       await container.executor.assign(AbortSignal.any([container.leaving, late.signal]));
     } catch (cause) {
+      if (isErrorOfKind(cause, 'invalid')) throw cause;
       const output = await this.node.runtime.logs(container.id, { tail: 20 }).catch(() => '');
       throw new PaddockError('unavailable', 'Its executor did not connect.', undefined, {
         cause: new Error(output, { cause }),

@@ -55,11 +55,12 @@ export class LaunchContainer {
   }
 
   private async serve(container: Container, session: StartContainer): Promise<void> {
-    if (session.restore) await this.restoreWorkspace(container, session);
-    await this.records.save({ ...session, created_at: container.createdAt });
+    if (session.restore && !session.machine) await this.restoreWorkspace(container, session);
+    await this.records.save(container.record);
     container.advance('serving');
     log.info({ session_id: session.session_id, container_id: container.id }, 'Container started');
     this.reports.ready(session);
+    if (container.exit) container.connection.emit('exited');
   }
 
   /** Outlasts a restart of `files` or of the object store. Unpacking the same archive twice does no harm. */

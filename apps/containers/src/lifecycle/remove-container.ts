@@ -1,8 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { log } from '@paddock/messaging';
+import type { Container } from '../node/container';
 import { ContainerRecords } from '../node/container-records';
 import { Inventory } from '../node/inventory';
 import { LocalNode } from '../node/local-node';
+
+const MACHINE_SAVE_MS = 5000;
 
 @Injectable()
 export class RemoveContainer {
@@ -27,8 +30,9 @@ export class RemoveContainer {
     if (container) {
       container.leave();
       await container.launch;
+      await container.freezing.waitForUnlock();
       if (save && container.hasServed) {
-        await container.executor.shutDown().catch((error: unknown) => {
+        await this.saveWorkspace(container).catch((error: unknown) => {
           log.warn({ err: error, container_id: id }, 'The workspace was not saved a last time');
         });
       }
@@ -39,5 +43,11 @@ export class RemoveContainer {
     this.inventory.delete(id);
     if (container)
       log.info({ session_id: container.owner?.session_id, container_id: id }, 'Container removed');
+  }
+
+  private async saveWorkspace({ id, frozen, executor, blueprint }: Container): Promise<void> {
+    if (frozen) await this.node.runtime.freeze(id, false);
+    // A machine's root can stop its executor. That must not put off its end.
+    await executor.shutDown(blueprint.machine ? MACHINE_SAVE_MS : undefined);
   }
 }

@@ -34,6 +34,7 @@ export class SuperviseContainers implements OnModuleInit, OnApplicationShutdown 
       const container = new Container(record.container_id, record, this.relay, record.created_at);
       container.giveTo(record);
       container.advance('serving');
+      container.frozen = record.frozen;
       this.inventory.add(container);
       this.watch(container);
       await container.listen(runtime);
@@ -58,18 +59,26 @@ export class SuperviseContainers implements OnModuleInit, OnApplicationShutdown 
   }
 
   watch(container: Container): void {
-    container.connection.on('lost', () => {
+    const check = (): void => {
       void this.background.runOnce(`check on container ${container.id}`, () => this.checkAlive(container));
-    });
+    };
+    container.connection.on('lost', check).on('exited', check);
   }
 
-  async giveUp({ id, owner, phase }: Container, exitCode: number, reason: string): Promise<void> {
+  async giveUp(
+    { id, owner, phase }: Container,
+    exitCode: number,
+    reason: string,
+    retryable = true,
+  ): Promise<void> {
     if (phase === 'leaving') return;
-    log.warn(
-      { session_id: owner?.session_id, container_id: id, health: 'unhealthy', reason },
-      'A container was lost',
-    );
-    if (owner) this.reports.exited(owner, exitCode, reason, { retryable: true });
+    // An entrypoint's end is no fault, and its output is the user's.
+    if (retryable)
+      log.warn(
+        { session_id: owner?.session_id, container_id: id, health: 'unhealthy', reason },
+        'A container was lost',
+      );
+    if (owner) this.reports.exited(owner, exitCode, reason, { retryable });
     await this.removal.remove(id, { save: false });
   }
 
@@ -87,12 +96,23 @@ export class SuperviseContainers implements OnModuleInit, OnApplicationShutdown 
       return void this.background.runOnce(`remove container ${container.id}`, () =>
         this.removal.remove(container.id, { save: false }),
       );
+    if (container.exit && container.phase !== 'starting')
+      return this.giveUp(
+        container,
+        container.exit.exit_code,
+        container.exit.output.trim() || 'It wrote nothing.',
+        false,
+      );
     const silent = (): boolean =>
       container.connection.lostSince !== undefined && ['waiting', 'serving'].includes(container.phase);
     if (!silent()) return;
     const state = await this.node.runtime.inspect(container.id);
     if (!silent()) return;
-    if (state?.running && Date.now() - (container.connection.lostSince ?? 0) < HEARTBEAT_LIMIT_MS) return;
+    if (
+      state?.running &&
+      (container.frozen || Date.now() - (container.connection.lostSince ?? 0) < HEARTBEAT_LIMIT_MS)
+    )
+      return;
     let reason = 'The executor is no longer running.';
     if (state?.running) reason = 'The executor stopped answering.';
     else if (state?.outOfMemory) reason = 'The container ran out of memory.';

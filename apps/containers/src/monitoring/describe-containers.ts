@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { PaddockError, quote, type ContainerDetails, type ContainerStatus } from '@paddock/contracts';
-import type { LogQuery } from '@paddock/runtime';
+import { selectLines, type LogQuery } from '@paddock/runtime';
 import type { Container, Phase } from '../node/container';
 import { Inventory } from '../node/inventory';
 import { LocalNode } from '../node/local-node';
@@ -35,7 +35,11 @@ export class DescribeContainers {
   }
 
   async logs(id: string, query: LogQuery): Promise<string> {
-    return this.find(id).phase === 'starting' ? '' : this.node.runtime.logs(id, query);
+    const container = this.find(id);
+    if (container.phase === 'starting') return '';
+    return container.blueprint.machine
+      ? selectLines(await container.readOutput(), query)
+      : this.node.runtime.logs(id, query);
   }
 
   private find(id: string): Container {
@@ -52,14 +56,15 @@ export class DescribeContainers {
     owner,
     blueprint,
     createdAt,
+    frozen,
   }: Container): ContainerDetails {
-    const answers = connection.lostSince === undefined && vitals.missedProbes === 0;
+    const answers = frozen || (connection.lostSince === undefined && vitals.missedProbes === 0);
     const health = answers ? 'healthy' : 'unhealthy';
     return {
       container_id: id,
       pod_name: null,
       runtime_type: this.node.runtime.type,
-      status: STATUSES[phase],
+      status: frozen && phase === 'serving' ? 'paused' : STATUSES[phase],
       health: phase === 'starting' ? 'starting' : health,
       session_id: owner?.session_id ?? null,
       template_id: blueprint.template_id,

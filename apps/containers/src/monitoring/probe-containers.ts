@@ -45,8 +45,10 @@ export class ProbeContainers implements OnApplicationBootstrap {
 
   private async probe(container: Container): Promise<void> {
     const { id, vitals, limits, owner } = container;
-    vitals.missedProbes = (await container.executor.answers()) ? 0 : vitals.missedProbes + 1;
-    if (vitals.missedProbes >= MISSED_PROBES_LIMIT)
+    const answers = container.frozen || (await container.executor.answers()) || container.frozen;
+    vitals.missedProbes = answers ? 0 : vitals.missedProbes + 1;
+    // A machine's processes compete with its executor, and its files would be lost with it. It only shows as unhealthy.
+    if (vitals.missedProbes >= MISSED_PROBES_LIMIT && !container.blueprint.machine)
       return this.supervisor.giveUp(container, -1, 'The executor stopped answering.');
     const usage = await this.node.runtime.stats(id);
     if (!usage || !vitals.check(usage, limits.cpuCores, Date.now())) return;

@@ -1,4 +1,5 @@
 import { freemem } from 'node:os';
+import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
 import { MIB, PaddockError, parseSize, randomName, type Needs, type Placement } from '@paddock/contracts';
 import { Settings } from '@paddock/service';
@@ -26,7 +27,7 @@ export class Admission {
     private readonly settings: Settings,
   ) {}
 
-  reserve(needs: Needs): Placement & { warm: boolean } {
+  reserve(needs: Needs): Omit<Placement, 'notices'> & { warm: boolean } {
     const { name, runtime, capabilities, draining } = this.node;
     if (needs.network_enabled && !capabilities.network) {
       throw new PaddockError(
@@ -79,7 +80,11 @@ function suits({ phase, connection, blueprint }: Container, needs: Needs): boole
     phase === 'waiting' &&
     connection.lostSince === undefined &&
     !needs.network_enabled &&
-    blueprint.template_id === needs.template_id &&
+    blueprint.warm_pool === needs.warm_pool &&
+    // A pool may have been made anew under its name. What its member has started cannot be undone.
+    (blueprint.machine?.entrypoints ?? []).every((argv, index) =>
+      isDeepStrictEqual(argv, needs.machine?.entrypoints[index]),
+    ) &&
     blueprint.image === needs.image &&
     parseSize(blueprint.resources.disk) === parseSize(needs.resources.disk)
   );

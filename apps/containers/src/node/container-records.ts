@@ -4,6 +4,7 @@ import type { StartContainer } from '@paddock/contracts';
 
 export interface ContainerRecord extends StartContainer {
   created_at: number;
+  frozen: boolean;
 }
 
 /**

@@ -1,13 +1,27 @@
-import { EXECUTOR_PROCESS_ALLOWANCE, parseCores, parseSize } from '@paddock/contracts';
+import type { ServerHttp2Stream } from 'node:http2';
+import {
+  CALLBACK_ROUTES,
+  EXECUTOR_PROCESS_ALLOWANCE,
+  KIB,
+  parseCores,
+  parseSize,
+  type EntrypointExit,
+  type SandboxSecrets,
+} from '@paddock/contracts';
 import type { Assignment, ContainerRequest, StartContainer } from '@paddock/contracts';
 import type { Channel, ContainerLimits, Runtime } from '@paddock/runtime';
+import { readBody } from '@paddock/service';
+import { Mutex } from 'async-mutex';
 import type { CallbackRelay } from '../executor/callback-relay';
 import { ExecutorClient } from '../executor/executor-client';
 import { ExecutorConnection } from '../executor/executor-connection';
 import { Vitals } from '../monitoring/vitals';
+import type { ContainerRecord } from './container-records';
 
 /** What a container is made from, whether for a session or for a pool. */
-export type Blueprint = Omit<ContainerRequest, 'session_id' | 'network_enabled'>;
+export type Blueprint = Omit<ContainerRequest, 'session_id' | 'network_enabled'> & {
+  secrets?: SandboxSecrets;
+};
 
 /** A pool's member is `waiting` between its start and the start of the session that claims it. */
 export type Phase = 'starting' | 'waiting' | 'serving' | 'leaving';
@@ -23,6 +37,12 @@ export class Container {
   /** When a member of a pool was promised to a session that is being created. */
   claimedAt?: number;
   hasServed = false;
+  frozen = false;
+  freezeDecidedAt = 0;
+  readonly freezing = new Mutex();
+  /** Set once one of a machine's entrypoints has ended. */
+  exit?: EntrypointExit;
+  private output = '';
   /** Settles when no launch is at work on the container any more. */
   launch: Promise<unknown> = Promise.resolve();
   private readonly departure = new AbortController();
@@ -34,7 +54,10 @@ export class Container {
     relay: CallbackRelay,
     readonly createdAt = Date.now(),
   ) {
-    this.connection = new ExecutorConnection((stream, headers) => relay.relay(this.owner, stream, headers));
+    this.connection = new ExecutorConnection((stream, headers) => {
+      if (this.blueprint.machine && headers[':path'] === CALLBACK_ROUTES.exit) void this.noteExit(stream);
+      else relay.relay(this.owner, stream, headers);
+    });
     this.executor = new ExecutorClient(this.connection, assignmentOf(blueprint));
   }
 
@@ -55,6 +78,19 @@ export class Container {
       diskBytes: parseSize(disk),
       processes: max_processes + EXECUTOR_PROCESS_ALLOWANCE,
     };
+  }
+
+  /** What the next process adopts it from. */
+  get record(): ContainerRecord {
+    if (!this.owner) throw new Error(`Container ${this.id} has no session`);
+    return { ...this.owner, secrets: undefined, created_at: this.createdAt, frozen: this.frozen };
+  }
+
+  /** What a machine's entrypoints have written. One that cannot answer gives what it last gave. */
+  async readOutput(): Promise<string> {
+    if (this.blueprint.machine && !this.frozen)
+      this.output = await this.executor.output().catch(() => this.output);
+    return this.output;
   }
 
   giveTo(session: StartContainer): void {
@@ -83,9 +119,31 @@ export class Container {
     await this.channel?.close();
     this.channel = undefined;
   }
+
+  /** It is never answered, so the executor tells the next process too, should this one die first. */
+  private async noteExit(stream: ServerHttp2Stream): Promise<void> {
+    try {
+      const { exit_code, output } = JSON.parse(
+        (await readBody(stream, 16 * KIB)).toString(),
+      ) as EntrypointExit;
+      this.exit = {
+        exit_code: exit_code & 255,
+        output: Buffer.from(String(output)).toString().replaceAll('\0', ''),
+      };
+      this.connection.emit('exited');
+    } catch {
+      stream.destroy();
+    }
+  }
 }
 
-function assignmentOf({ env_vars, resources, warm_language, preload_modules }: Blueprint): Assignment {
+function assignmentOf({
+  env_vars,
+  resources,
+  warm_language,
+  preload_modules,
+  machine,
+}: Blueprint): Assignment {
   return {
     env: env_vars,
     memory_bytes: parseSize(resources.memory),
@@ -93,5 +151,6 @@ function assignmentOf({ env_vars, resources, warm_language, preload_modules }: B
     max_processes: resources.max_processes,
     warm_language,
     preload_modules,
+    entrypoints: machine?.entrypoints ?? [],
   };
 }

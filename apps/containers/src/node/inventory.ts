@@ -24,7 +24,14 @@ export class Inventory extends EventEmitter<{ changed: [] }> {
     return this.containers.get(id);
   }
 
+  /** One whose executor can be given a command. */
   ready(id: string): Container {
+    const container = this.serving(id);
+    if (container.frozen) throw new PaddockError('unavailable', `Container ${id} is paused.`);
+    return container;
+  }
+
+  serving(id: string): Container {
     const container = this.containers.get(id);
     if (!container) throw new PaddockError('container_not_found', `Container ${id} is gone.`);
     if (container.phase === 'serving') return container;

@@ -1,8 +1,9 @@
 import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import { Injectable } from '@nestjs/common';
-import { PaddockError } from '@paddock/contracts';
+import { PaddockError, type RegistryCredentials } from '@paddock/contracts';
 import { Settings } from '@paddock/service';
+import type { Blueprint } from './container';
 import { LocalNode } from './local-node';
 import { credentialsFor } from './registry-credentials';
 
@@ -14,7 +15,17 @@ export class PullImage {
   ) {}
 
   /** The signal ends the wait, and not the pull, which others may share. */
-  async pull(image: string, signal: AbortSignal): Promise<void> {
+  async pull({ image, machine, secrets }: Blueprint, signal: AbortSignal): Promise<void> {
+    const credentials = secrets?.registry ?? (await this.operatorsCredentials(image));
+    signal.throwIfAborted();
+    await Promise.race([
+      this.node.runtime.pull(image, credentials, machine ? 'machine' : 'session'),
+      once(signal, 'abort'),
+    ]);
+    signal.throwIfAborted();
+  }
+
+  private async operatorsCredentials(image: string): Promise<RegistryCredentials | undefined> {
     const file = this.settings.env.PADDOCK_REGISTRY_AUTH_FILE;
     const config =
       file === undefined
@@ -27,11 +38,6 @@ export class PullImage {
               { cause },
             );
           });
-    signal.throwIfAborted();
-    await Promise.race([
-      this.node.runtime.pull(image, config && credentialsFor(image, config)),
-      once(signal, 'abort'),
-    ]);
-    signal.throwIfAborted();
+    return config && credentialsFor(image, config);
   }
 }

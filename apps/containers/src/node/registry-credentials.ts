@@ -1,5 +1,5 @@
-import { decodeText, PaddockError } from '@paddock/contracts';
-import { DEFAULT_REGISTRY, registryOf, type RegistryCredentials } from '@paddock/runtime';
+import { decodeText, PaddockError, type RegistryCredentials } from '@paddock/contracts';
+import { DEFAULT_REGISTRY, registryOf } from '@paddock/runtime';
 
 interface AuthEntry {
   auth?: string;

@@ -10,6 +10,7 @@ import { LocalNode } from './local-node';
 
 const REPORT_PAUSE_MS = 250;
 const LISTED_IMAGES = 1000;
+const LISTED_VOLUMES = 10_000;
 
 /** Keeps `sessions` told of what this node has, so that it can rank it among the others. */
 @Injectable()
@@ -68,6 +69,7 @@ export class ReportNode implements OnApplicationBootstrap {
       },
       usage: { sessions: this.admission.sessions(), free_memory_bytes: freemem() },
       images,
+      volumes: (await this.node.runtime.volumes.names()).slice(0, LISTED_VOLUMES),
       warm_pools: this.pools.status(),
     };
   }

@@ -1,13 +1,6 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
-import {
-  isErrorOfKind,
-  TemplateChanged,
-  Templates,
-  type NodeReport,
-  type Template,
-} from '@paddock/contracts';
-import { Bus } from '@paddock/messaging';
-import { Background, forEachInParallel, Settings } from '@paddock/service';
+import { type NodeReport } from '@paddock/contracts';
+import { Background, Settings } from '@paddock/service';
 import { CallbackRelay } from '../executor/callback-relay';
 import { BootContainer } from '../lifecycle/boot-container';
 import { RemoveContainer } from '../lifecycle/remove-container';
@@ -19,19 +12,19 @@ import { LocalNode } from '../node/local-node';
 const PARALLEL_REFILLS = 2;
 /** Lets the session that took a member get its first result before a refill competes for the CPU. */
 const ADJUST_PAUSE_MS = 250;
-const TEMPLATE_LIFE_MS = 30_000;
+/** After a member's entrypoint has ended, since the next one's may too. */
+const EXIT_PAUSE_MS = 10_000;
 
 interface Pool {
   size: number;
   /** Unset while the template is missing, deprecated or unfit. A member made from another one is outdated. */
   blueprint?: Blueprint;
-  templateVersion?: string;
-  readAt: number;
+  version?: string;
   failures: number;
   pausedUntil: number;
 }
 
-/** Keeps containers started for the templates that the operator names. A member is used once, then removed. */
+/** Keeps containers started ahead of the sessions that will want them. A member is used once, then removed. */
 @Injectable()
 export class WarmPools implements OnApplicationBootstrap {
   private readonly pools = new Map<string, Pool>();
@@ -43,37 +36,49 @@ export class WarmPools implements OnApplicationBootstrap {
     private readonly relay: CallbackRelay,
     private readonly booting: BootContainer,
     private readonly removal: RemoveContainer,
-    private readonly bus: Bus,
+    private readonly settings: Settings,
     private readonly background: Background,
-    settings: Settings,
-  ) {
-    for (const [id, size] of settings.env.PADDOCK_WARM_POOLS)
-      this.pools.set(id, { size, readAt: 0, failures: 0, pausedUntil: 0 });
-  }
+  ) {}
 
   onApplicationBootstrap(): void {
-    if (this.pools.size === 0) return;
-    this.bus.listen(TemplateChanged, ({ id }) => {
-      const pool = this.pools.get(id);
-      if (pool) pool.readAt = 0;
-    });
-    this.background.repeat('read the templates of warm pools', ADJUST_PAUSE_MS, () =>
-      forEachInParallel([...this.pools], 4, ([id, pool]) => this.readTemplate(id, pool)),
-    );
     this.background.repeat('adjust warm pools', ADJUST_PAUSE_MS, async () => this.adjust());
+  }
+
+  /** A new version replaces the members of the old one. */
+  set(key: string, size: number, version: string | undefined, blueprint: Blueprint | undefined): void {
+    const known = this.pools.get(key);
+    if (known && known.version === version) known.size = size;
+    else this.pools.set(key, { size, version, blueprint, failures: 0, pausedUntil: 0 });
+  }
+
+  delete(key: string): void {
+    this.pools.delete(key);
   }
 
   status(): NodeReport['warm_pools'] {
     const ready = this.inventory.spares().filter(({ phase }) => phase === 'waiting');
-    const count = (id: string): number =>
-      ready.filter(({ blueprint }) => blueprint.template_id === id).length;
+    const count = (id: string): number => ready.filter(({ blueprint }) => blueprint.warm_pool === id).length;
     return Object.fromEntries([...this.pools].map(([id, { size }]) => [id, { size, ready: count(id) }]));
   }
 
   adjust(): void {
     const now = Date.now();
+    if (this.pools.size === 0 && this.inventory.all().every(({ owner }) => owner)) return;
+    const surplus = [...this.pools.values()].flatMap((pool) =>
+      this.inventory
+        .spares()
+        .filter(({ blueprint }) => blueprint === pool.blueprint)
+        .slice(pool.size),
+    );
     for (const container of this.inventory.all()) {
-      if (container.owner || container.phase === 'leaving' || this.isWanted(container, now)) continue;
+      if (
+        container.owner ||
+        container.phase === 'leaving' ||
+        (this.isWanted(container, now) && !surplus.includes(container))
+      )
+        continue;
+      // At once, so that nobody claims it meanwhile.
+      container.leave();
       this.background.run(`remove member ${container.id}`, () =>
         this.removal.remove(container.id, { save: false }),
       );
@@ -88,7 +93,7 @@ export class WarmPools implements OnApplicationBootstrap {
   private isWanted({ claimedAt, blueprint }: Container, now: number): boolean {
     // A claim whose session never came does not put the member back: that session might still.
     if (claimedAt !== undefined) return now < claimedAt + RESERVATION_MS;
-    return !this.node.draining && this.pools.get(blueprint.template_id)?.blueprint === blueprint;
+    return !this.node.draining && this.pools.get(blueprint.warm_pool ?? '')?.blueprint === blueprint;
   }
 
   private mayAddTo(pool: Pool): boolean {
@@ -100,6 +105,7 @@ export class WarmPools implements OnApplicationBootstrap {
       // One at a time for each pool, so that a slow pull for one leaves room for the others.
       !members.some(isStarting) &&
       spares.filter(isStarting).length < PARALLEL_REFILLS &&
+      spares.length < this.settings.env.PADDOCK_MAX_SESSIONS &&
       this.admission.hasMemoryForAnother()
     );
   }
@@ -107,9 +113,10 @@ export class WarmPools implements OnApplicationBootstrap {
   private addMember(pool: Pool, blueprint: Blueprint): void {
     const member = new Container(newContainerId(), blueprint, this.relay);
     this.inventory.add(member);
+    member.connection.on('exited', () => member.owner || (pool.pausedUntil = Date.now() + EXIT_PAUSE_MS));
     const boot = this.booting.boot(member);
     member.launch = boot.catch(() => undefined);
-    this.background.run(`start a warm member for ${blueprint.template_id}`, async () => {
+    this.background.run(`start a warm member for ${blueprint.warm_pool}`, async () => {
       try {
         await boot;
         member.advance('waiting');
@@ -124,27 +131,4 @@ export class WarmPools implements OnApplicationBootstrap {
       }
     });
   }
-
-  private async readTemplate(id: string, pool: Pool): Promise<void> {
-    if (Date.now() < pool.readAt + TEMPLATE_LIFE_MS) return;
-    pool.readAt = Date.now();
-    const template = await this.bus.request(Templates.get, { id }).catch((error: unknown) => {
-      if (isErrorOfKind(error, 'template_not_found')) return undefined;
-      pool.readAt = 0;
-      throw error;
-    });
-    if (pool.templateVersion === template?.updated_at) return;
-    Object.assign(pool, {
-      templateVersion: template?.updated_at,
-      blueprint: template && blueprintOf(template),
-      failures: 0,
-      pausedUntil: 0,
-    });
-  }
-}
-
-function blueprintOf(template: Template): Blueprint | undefined {
-  const { id, image, default_resources: resources, warm_language, preload_modules } = template;
-  if (template.deprecated || template.security_context.network_enabled) return undefined;
-  return { template_id: id, image, resources, env_vars: {}, warm_language, preload_modules };
 }

@@ -223,10 +223,12 @@ describe('a failing execution', () => {
       expect(text).toMatch(series);
     }
     await eventually(() => {
-      expect(logLines().filter((line) => line.audit && line.session_id === session)).toMatchObject([
-        { action: 'session.created', component: 'sessions' },
+      // Two services write them, so only each one's own are in order.
+      const audited = logLines().filter((line) => line.audit && line.session_id === session);
+      expect(audited.sort((a, b) => a.component.localeCompare(b.component))).toMatchObject([
         { action: 'execution.submitted', request_id: 'audited' },
         { action: 'execution.finished', request_id: 'audited', status: 'failed', exit_code: 3 },
+        { action: 'session.created', component: 'sessions' },
         { action: 'session.ended', status: 'terminated' },
       ]);
     });

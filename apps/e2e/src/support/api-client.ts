@@ -31,6 +31,7 @@ export class ApiClient {
     const reply = await exchange(this.url, method, path, { ...options, headers });
     if (reply.status === 201 && path === '/api/v1/sessions') this.sessionIds.add(reply.body.session_id);
     if (reply.status === 201 && path === '/api/v1/templates') this.templateIds.add(reply.body.id);
+    if (reply.status === 202 && path === '/v1/sandboxes') this.sessionIds.add(reply.body.id);
     checkReply(method, path, reply);
     return reply;
   }

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { API_DESCRIPTION_FILES, joinDescriptions } from '@paddock/contracts';
 import Ajv from 'ajv/dist/2020';
 import addFormats from 'ajv-formats';
 import { parse } from 'yaml';
@@ -7,7 +8,9 @@ import type { Reply } from './exchange';
 
 export const REPOSITORY = join(__dirname, '../../../..');
 
-export const openApi = parse(readFileSync(join(REPOSITORY, 'apps/api/assets/openapi.yaml'), 'utf8'));
+export const openApi = API_DESCRIPTION_FILES.map((name) =>
+  parse(readFileSync(join(REPOSITORY, 'apps/api/assets', name), 'utf8')),
+).reduce(joinDescriptions);
 
 export interface Operation {
   id: string;
@@ -67,10 +70,12 @@ export function findSchemaFaults(pointer: string, value: unknown): string[] {
   );
 }
 
-function findReplyFaults(operation: Operation | undefined, reply: Reply): string[] {
+function findReplyFaults(operation: Operation | undefined, path: string, reply: Reply): string[] {
   if (!operation && reply.status < 400) return ['the route is not declared'];
   const { pointer, value: response } = resolve(
-    operation ? pointerTo(operation.pointer, 'responses', reply.status) : '#/components/responses/Invalid',
+    operation
+      ? pointerTo(operation.pointer, 'responses', reply.status)
+      : `#/components/responses/${path.startsWith('/v1/') ? 'V1' : ''}Invalid`,
   );
   if (!response) return ['the status is not declared'];
 
@@ -92,7 +97,8 @@ function findReplyFaults(operation: Operation | undefined, reply: Reply): string
 
 /** Throws unless the OpenAPI file allows this reply. An unknown route may answer only with an error. */
 export function checkReply(method: string, path: string, reply: Reply): void {
-  const faults = findReplyFaults(findOperation(method, path), reply);
+  const described = path.replace(/^(?=\/sandboxes)/, '/v1');
+  const faults = findReplyFaults(findOperation(method, described), described, reply);
   if (faults.length > 0) {
     throw new Error(
       `${method} ${path} answered ${reply.status} against the OpenAPI file: ${faults.join('; ')}\n` +

@@ -6,6 +6,7 @@ import {
   newExecutionId,
   PaddockError,
   sessionHasEnded,
+  sessionIsPaused,
   Sessions,
 } from '@paddock/contracts';
 import type { SessionState, Submission } from '@paddock/contracts';
@@ -50,6 +51,7 @@ async function accept(queue: SessionQueue, session: SessionState, submission: Su
     return { head: earlier, next: 'nothing' };
   }
   if (hasEnded(session)) throw sessionHasEnded(session);
+  if (session.status === 'paused') throw sessionIsPaused(session.session_id);
   const ahead = await queue.unfinished();
   if (ahead.filter(({ status }) => status === 'pending').length >= LIMITS.waitingExecutions) {
     throw new PaddockError(

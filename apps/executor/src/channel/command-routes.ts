@@ -7,11 +7,13 @@ import {
   type Job,
 } from '@paddock/contracts/executor';
 import type { JobQueue } from '../jobs/job-queue';
+import { tunnelTo } from '../ports/tunnel';
+import type { Role } from '../roles';
 import type { Launcher } from '../sandbox/launcher';
 import type { Workspace } from '../workspace/workspace';
 import type { Routes } from './command-server';
 
-export function commandRoutes(launcher: Launcher, jobs: JobQueue, workspace: Workspace): Routes {
+export function commandRoutes(role: Role, launcher: Launcher, jobs: JobQueue, workspace: Workspace): Routes {
   return {
     [`GET ${EXECUTOR_ROUTES.health}`]: async (): Promise<ExecutorHealth> => ({
       status: 'healthy',
@@ -20,6 +22,7 @@ export function commandRoutes(launcher: Launcher, jobs: JobQueue, workspace: Wor
     [`PUT ${EXECUTOR_ROUTES.assignment}`]: async ({ body }) => {
       const assignment = (await json(body)) as Assignment;
       workspace.quotaBytes = assignment.disk_bytes;
+      role.assign(assignment);
       launcher.assign(assignment);
       return undefined;
     },
@@ -29,6 +32,8 @@ export function commandRoutes(launcher: Launcher, jobs: JobQueue, workspace: Wor
     [`POST ${EXECUTOR_ROUTES.confirm}`]: async ({ body }) =>
       void workspace.confirm((await json(body)) as Delivery),
     [`PUT ${EXECUTOR_ROUTES.restore}`]: async ({ body }) => void (await workspace.restore(body)),
+    [`POST ${EXECUTOR_ROUTES.tunnel}`]: ({ query }) => tunnelTo(Number(query.get('port')), role.execd),
+    [`GET ${EXECUTOR_ROUTES.output}`]: async () => ({ text: role.output() }),
     [`POST ${EXECUTOR_ROUTES.shutdown}`]: async () => void (await jobs.shutDown()),
   };
 }

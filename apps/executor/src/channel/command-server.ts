@@ -1,7 +1,14 @@
 import { createServer, type IncomingHttpHeaders, type ServerHttp2Stream } from 'node:http2';
 import type { Readable } from 'node:stream';
-import { CHANNEL_SOCKETS, PaddockError, toWireError } from '@paddock/contracts/executor';
+import {
+  CHANNEL_OPTIONS,
+  CHANNEL_SOCKETS,
+  CHANNEL_WINDOW_BYTES,
+  PaddockError,
+  toWireError,
+} from '@paddock/contracts/executor';
 import { log } from '../log';
+import type { Tunnel } from '../ports/tunnel';
 import { dial } from './dial';
 
 export interface Command {
@@ -11,11 +18,12 @@ export interface Command {
   body: AsyncIterable<Buffer>;
 }
 
-/** By method and path. What a route returns is its reply. */
+/** By method and path. What a route returns is its reply, or a `Tunnel` that takes the stream over. */
 export type Routes = Record<string, (command: Command) => Promise<object | undefined>>;
 
 export function serveCommands(routes: Routes): void {
-  const server = createServer();
+  const server = createServer(CHANNEL_OPTIONS);
+  server.on('session', (session) => session.setLocalWindowSize(CHANNEL_WINDOW_BYTES));
   server.on('sessionError', () => undefined);
   server.on('stream', (stream, headers) => {
     stream.on('error', () => undefined);
@@ -41,6 +49,10 @@ async function answer(
     if (!(error instanceof PaddockError))
       log('A command failed', { route: url.pathname, error: String(error) });
     [status, reply] = [error instanceof PaddockError ? 400 : 500, toWireError(error)];
+  }
+  if (typeof reply === 'function') {
+    if (!stream.destroyed && !stream.closed) stream.respond({ ':status': status });
+    return (reply as Tunnel)(stream);
   }
   if (stream.destroyed || stream.closed) return;
   stream.respond({ ':status': status }, { endStream: !reply });

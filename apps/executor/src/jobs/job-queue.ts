@@ -6,6 +6,7 @@ import {
 } from '@paddock/contracts/executor';
 import type { CallbackClient, CallbackReply } from '../channel/callback-client';
 import { log } from '../log';
+import { imageDefaults } from '../machine/image-defaults';
 import type { Launcher } from '../sandbox/launcher';
 import type { Workspace } from '../workspace/workspace';
 import { resultBody } from './result-body';
@@ -18,6 +19,7 @@ export class JobQueue {
   runningId: string | null = null;
   private readonly seen = new Set<string>();
   private readonly shutdown = new AbortController();
+  private saveWaits = false;
   private last: Promise<void> = Promise.resolve();
 
   constructor(
@@ -35,10 +37,21 @@ export class JobQueue {
     this.last = this.last.then(() => this.work(job));
   }
 
+  /** For files that changed outside any job. */
+  saveSoon(): void {
+    if (this.saveWaits) return;
+    this.saveWaits = true;
+    this.last = this.last.then(async () => {
+      this.saveWaits = false;
+      await this.workspace.save({});
+    });
+  }
+
   async shutDown(): Promise<void> {
     this.shutdown.abort();
     await this.last;
-    await this.workspace.save({});
+    // A machine's workspace is only stored once it has been used through the sessions' API.
+    if (!imageDefaults || this.seen.size > 0) await this.workspace.save({});
   }
 
   private async work(job: Job): Promise<void> {

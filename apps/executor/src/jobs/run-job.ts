@@ -7,7 +7,7 @@ import {
   type ReportedStatus,
 } from '@paddock/contracts/executor';
 import type { CappedOutput } from '../sandbox/capped-output';
-import type { SandboxedProcess } from '../sandbox/sandboxed-process';
+import type { JobProcess } from '../sandbox/job-process';
 import { UsageMeter } from './usage-meter';
 
 export type Output = Pick<CappedOutput, 'bytes' | 'truncated'>;
@@ -43,7 +43,7 @@ export function notRun(status: ReportedStatus, notice: string): Outcome {
 }
 
 /** Resolves once no process of the job is left. */
-export async function runJob(job: Job, sandboxed: SandboxedProcess, shutdown: AbortSignal): Promise<Outcome> {
+export async function runJob(job: Job, sandboxed: JobProcess, shutdown: AbortSignal): Promise<Outcome> {
   const meter = new UsageMeter();
   let stopped: [ReportedStatus, string] | undefined;
   const stop = (status: ReportedStatus, notice: string): void => {
@@ -59,10 +59,17 @@ export async function runJob(job: Job, sandboxed: SandboxedProcess, shutdown: Ab
   );
   shutdown.addEventListener('abort', onShutdown);
   meter.sample();
-  sandboxed.begin(job);
-  const exitCode = await sandboxed.ended;
-  clearTimeout(timer);
-  shutdown.removeEventListener('abort', onShutdown);
+  let exitCode: number;
+  try {
+    sandboxed.begin(job);
+    exitCode = await sandboxed.ended;
+  } catch (error) {
+    meter.stop({ cpuMs: 0, peakKib: 0 });
+    throw error;
+  } finally {
+    clearTimeout(timer);
+    shutdown.removeEventListener('abort', onShutdown);
+  }
 
   const { usage, value, fault } = readResult(sandboxed.result);
   const { metrics, outOfMemory } = meter.stop(usage);

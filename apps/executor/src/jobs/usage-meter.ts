@@ -1,22 +1,9 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { KIB, type ExecutionMetrics } from '@paddock/contracts/executor';
+import { countOomKills, readIfThere } from '../cgroup';
 
 const SAMPLE_MS = 50;
 const MS_PER_TICK = 10;
-const OOM_FILES = ['/sys/fs/cgroup/memory.events', '/sys/fs/cgroup/memory/memory.oom_control'];
-
-/** A process may end at any moment, and a container may have no cgroup. */
-function readIfThere(path: string): string {
-  try {
-    return readFileSync(path, 'latin1');
-  } catch {
-    return '';
-  }
-}
-
-function countOomKills(): number {
-  return Number(/^oom_kill (\d+)/m.exec(OOM_FILES.map(readIfThere).join(''))?.[1] ?? 0);
-}
 
 /** A process's own CPU time, and that of the children that it has waited for. */
 function cpuOf(pid: string): { own: number; children: number } {

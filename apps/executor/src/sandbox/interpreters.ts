@@ -18,7 +18,7 @@ export const SEARCH_PATH = `${process.env['PATH']}:${KIT_DIRECTORY}/${KIT.comman
 let pythonRunner: string | undefined;
 
 /** By the image's own `PATH`, so that a session's variables cannot break the start. One that is missing exits 127. */
-function find(...names: [string, ...string[]]): string {
+function findInImage(...names: [string, ...string[]]): string {
   return (
     names.flatMap((name) => SEARCH_PATH.split(':').map((folder) => join(folder, name))).find(existsSync) ??
     names[0]
@@ -40,7 +40,11 @@ function shellInput({ code, event_json }: Job): [string, string] {
   return [/^[^\n]*\r\n/.test(script) ? script.replaceAll('\r\n', '\n') : script, event_json];
 }
 
-export function interpreterFor(language: Language, { preload_modules }: Assignment): Interpreter {
+export function interpreterFor(
+  language: Language,
+  { preload_modules }: Assignment,
+  find = findInImage,
+): Interpreter {
   switch (language) {
     case 'python':
       pythonRunner ??= readFileSync(join(__dirname, 'assets/python-runner.py'), 'utf8');

@@ -1,6 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Assignment, Language } from '@paddock/contracts/executor';
 import { log } from '../log';
+import { MachineProcess } from '../machine/machine-process';
+import type { Workload } from '../machine/workload';
+import type { JobProcess } from './job-process';
 import { SandboxedProcess } from './sandboxed-process';
 
 const IDLE_MS = 60_000;
@@ -13,6 +16,9 @@ export class Launcher {
   private idleTimer?: NodeJS.Timeout;
   private inUse = false;
 
+  /** A machine has a workload, and starts each process only when its job comes. */
+  constructor(private readonly workload?: Workload) {}
+
   assign(assignment: Assignment): void {
     if (!isDeepStrictEqual(assignment, this.assignment)) {
       this.assignment = assignment;
@@ -23,8 +29,9 @@ export class Launcher {
   }
 
   /** Call `prepare` once the process has ended and its files are saved. */
-  take(language: Language): SandboxedProcess {
+  take(language: Language): JobProcess {
     if (!this.assignment) throw new Error('The executor has no assignment');
+    if (this.workload) return new MachineProcess(language, this.assignment, this.workload);
     this.inUse = true;
     this.language = language;
     const taken = this.waiting?.alive && this.waiting.language === language ? this.waiting : undefined;
@@ -35,7 +42,7 @@ export class Launcher {
 
   prepare(): void {
     this.inUse = false;
-    if (this.waiting || !this.assignment) return;
+    if (this.waiting || this.workload || !this.assignment) return;
     try {
       this.waiting = new SandboxedProcess(this.language ?? this.assignment.warm_language, this.assignment);
       this.idleTimer = setTimeout(() => this.drop(), IDLE_MS);

@@ -9,6 +9,7 @@ import {
   PaddockError,
   quote,
   sessionHasEnded,
+  sessionIsPaused,
   Sessions,
   TRANSFER_ROUTES,
 } from '@paddock/contracts';
@@ -113,6 +114,7 @@ export class UploadFile {
   private async liveSession(id: string): Promise<SessionState> {
     const session = await this.bus.request(Sessions.touch, { id });
     if (hasEnded(session)) throw sessionHasEnded(session);
+    if (session.status === 'paused') throw sessionIsPaused(session.session_id);
     return session;
   }
 

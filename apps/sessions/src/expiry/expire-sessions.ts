@@ -29,10 +29,13 @@ export class ExpireSessions implements OnApplicationBootstrap {
   }
 
   async sweepLifetimes(now: number): Promise<void> {
-    await forEachInParallel(await this.store.due('lifetime_deadline', now), PARALLEL_SESSIONS, ({ id }) =>
-      this.ending.end(id, 'terminated', 'It reached the maximum lifetime.', {
-        lifetime_deadline: { lte: now },
-      }),
+    await forEachInParallel(
+      await this.store.due('lifetime_deadline', now),
+      PARALLEL_SESSIONS,
+      ({ id, machine }) =>
+        this.ending.end(id, 'terminated', machine ? 'It expired.' : 'It reached the maximum lifetime.', {
+          lifetime_deadline: { lte: now },
+        }),
     );
   }
 

@@ -1,23 +1,15 @@
 import { Injectable } from '@nestjs/common';
-import {
-  assertSameRequest,
-  newSessionId,
-  overrideResources,
-  PaddockError,
-  parseSize,
-  Templates,
-} from '@paddock/contracts';
+import { assertSameRequest, overrideResources, PaddockError, parseSize, Templates } from '@paddock/contracts';
 import type { CreateSessionRequest, Idempotency, NewSession, Template } from '@paddock/contracts';
 import { Bus } from '@paddock/messaging';
 import { isDuplicateKey } from '@paddock/persistence';
 import { Settings } from '@paddock/service';
-import { workspaceLocation } from '@paddock/storage';
 import { firstDeadlines } from '../expiry/deadline';
 import { PlaceSession } from '../nodes/place-session';
 import { SessionStore } from '../store/session.store';
 import type { SessionRow } from '../store/session.table';
+import { newSessionRow } from './new-session-row';
 import { StartSession } from './start-session';
-import { nextCheck } from './transitions';
 
 const MAX_TIMEOUT_SECONDS = 3600;
 
@@ -86,42 +78,28 @@ export class CreateSession {
   ): Promise<SessionRow> {
     const resources = overrideResources(template.default_resources, request.resources);
     const { network_enabled } = template.security_context;
-    const placement = await this.placing.place({
-      template_id: template.id,
+    const needs = {
+      warm_pool: template.id,
+      machine: null,
       image: template.image,
       network_enabled,
       resources,
-    });
-    const id = newSessionId();
+    };
+    const placement = await this.placing.place(needs);
     const now = Date.now();
     const timeout = request.timeout ?? null;
     const { PADDOCK_SESSION_IDLE_SECONDS: idleSeconds, PADDOCK_SESSION_LIFETIME_SECONDS: lifetimeSeconds } =
       this.settings.env;
     return {
-      id,
+      ...newSessionRow(needs, placement, this.settings, now),
       template_id: template.id,
-      status: 'creating',
-      status_reason: null,
-      ...placement,
-      pod_name: null,
-      restarts: 0,
-      failed_starts: 0,
-      workspace_path: workspaceLocation(this.settings, id),
-      image: template.image,
-      resources,
       env_vars: request.env_vars ?? {},
-      network_enabled,
       warm_language: template.warm_language,
       preload_modules: template.preload_modules,
       timeout,
       ...firstDeadlines(now, timeout ?? idleSeconds, lifetimeSeconds),
-      check_at: nextCheck('creating', now),
       idempotency_key: idempotency?.key ?? null,
       idempotency_fingerprint: idempotency?.fingerprint ?? null,
-      created_at: now,
-      updated_at: now,
-      last_activity_at: now,
-      ended_at: null,
     };
   }
 }

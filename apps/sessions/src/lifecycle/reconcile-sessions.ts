@@ -3,6 +3,7 @@ import { Containers, hasEnded } from '@paddock/contracts';
 import { Bus } from '@paddock/messaging';
 import { Background, forEachInParallel } from '@paddock/service';
 import { RemoveContainer } from '../nodes/remove-container';
+import { PauseSession } from '../pausing/pause-session';
 import { SessionStore } from '../store/session.store';
 import type { SessionRow } from '../store/session.table';
 import { EndSession } from './end-session';
@@ -19,6 +20,7 @@ export class ReconcileSessions implements OnApplicationBootstrap {
     private readonly ending: EndSession,
     private readonly exits: SettleContainerExit,
     private readonly removal: RemoveContainer,
+    private readonly pausing: PauseSession,
     private readonly bus: Bus,
     private readonly background: Background,
   ) {}
@@ -45,7 +47,8 @@ export class ReconcileSessions implements OnApplicationBootstrap {
       });
     if (await this.removal.isWrittenOff(session)) return lost(`Its node ${session.runtime_node} was lost.`);
     if (status === 'creating') return this.starting.start(session);
-    if (await this.bus.request(Containers.has, { container_id }, { node: session.runtime_node })) return;
-    await lost('Its node no longer has it.');
+    if (!(await this.bus.request(Containers.has, { container_id }, { node: session.runtime_node })))
+      return lost('Its node no longer has it.');
+    if (status === 'pausing' || status === 'resuming') await this.pausing.carryOut(session);
   }
 }

@@ -1,11 +1,12 @@
 import { Injectable } from '@nestjs/common';
-import { Executions, hasEnded, isErrorOfKind, type ContainerExit } from '@paddock/contracts';
+import { Executions, hasEnded, isErrorOfKind, START_FAILURE, type ContainerExit } from '@paddock/contracts';
 import { Bus } from '@paddock/messaging';
 import { PlaceSession } from '../nodes/place-session';
 import { RemoveContainer } from '../nodes/remove-container';
 import { SessionStore } from '../store/session.store';
 import type { SessionRow } from '../store/session.table';
 import { EndSession } from './end-session';
+import { needsOf } from './new-session-row';
 import { StartSession } from './start-session';
 
 const START_RETRIES = 3;
@@ -26,14 +27,24 @@ export class SettleContainerExit {
     const session = await this.store.get(exit.session_id);
     const { id, container_id } = session;
     if (hasEnded(session) || (exit.container_id ?? container_id) !== container_id) return;
-    const starting = session.status === 'creating';
+    // A sandbox's own code may end before its start has been reported.
+    const byEntrypoint = session.machine !== null && exit.exit_code >= 0 && !exit.retryable;
+    const starting = session.status === 'creating' && !byEntrypoint;
     const reason = starting
-      ? `Its container did not start: ${exit.exit_reason}`
+      ? `${START_FAILURE} ${exit.exit_reason}`
       : `Its container exited with code ${exit.exit_code}: ${exit.exit_reason}`;
     const end = (status: 'completed' | 'failed', why = reason): Promise<void> =>
       this.ending.end(id, status, why, { container_id });
+    if (byEntrypoint)
+      return end(
+        exit.exit_code === 0 ? 'completed' : 'failed',
+        `Its entrypoint exited with code ${exit.exit_code}.\n${exit.exit_reason}`,
+      );
     if (starting) {
       if (!exit.retryable || session.failed_starts >= START_RETRIES) return end('failed');
+    } else if (session.machine || session.status !== 'running') {
+      // A new container would have neither its files nor its memory.
+      return end('failed');
     } else if (!(await this.bus.request(Executions.activity, { session_id: id })).busy) {
       return end(exit.exit_code === 0 ? 'completed' : 'failed');
     }
@@ -44,10 +55,10 @@ export class SettleContainerExit {
   }
 
   private async replaceContainer(session: SessionRow, reason: string): Promise<void> {
-    const { id, container_id, template_id, image, network_enabled, resources } = session;
+    const { id, container_id } = session;
     // The report may be wrong or early, so the old container is made to go before a new one comes.
     await this.removal.remove(session, { save: false });
-    const placement = await this.placing.place({ template_id, image, network_enabled, resources });
+    const placement = await this.placing.place(needsOf(session));
     const counts = {
       restarts: session.restarts + 1,
       failed_starts: session.status === 'creating' ? session.failed_starts + 1 : 0,

@@ -4,6 +4,7 @@ import { Bus } from '@paddock/messaging';
 import { Background } from '@paddock/service';
 import { SessionStore } from '../store/session.store';
 import type { SessionRow } from '../store/session.table';
+import { needsOf } from './new-session-row';
 
 @Injectable()
 export class StartSession {
@@ -25,10 +26,9 @@ export class StartSession {
         session_id: session.id,
         template_id: session.template_id,
         container_id: session.container_id,
-        image: session.image,
-        resources: session.resources,
+        ...needsOf(session),
+        secrets: session.secrets ?? undefined,
         env_vars: session.env_vars,
-        network_enabled: session.network_enabled,
         warm_language: session.warm_language,
         preload_modules: session.preload_modules,
         restore: session.restarts > 0,
@@ -38,7 +38,8 @@ export class StartSession {
   }
 
   async markReady({ session_id: id, container_id, pod_name }: ContainerReady): Promise<void> {
-    if (await this.store.move(id, { status: 'running', pod_name }, { container_id })) return;
+    if (await this.store.move(id, { status: 'running', pod_name }, { container_id, status: 'creating' }))
+      return;
     const session = await this.store.get(id);
     if (hasEnded(session)) throw new PaddockError('conflict', `Session ${id} has ended.`);
     if (session.container_id !== container_id) {

@@ -1,11 +1,11 @@
-import { hasEnded, SESSION_STATUSES } from '@paddock/contracts';
+import { hasEnded, SESSION_PHASES } from '@paddock/contracts';
 import fc from 'fast-check';
 import { changesOnEntering, eventOnEntering, statusesBefore } from './transitions';
 
 describe("a session's lifecycle", () => {
   it('ends at most once, for good, with a reason and no deadline left, whatever commands arrive', () => {
     fc.assert(
-      fc.property(fc.array(fc.constantFrom(...SESSION_STATUSES)), (commands) => {
+      fc.property(fc.array(fc.constantFrom(...SESSION_PHASES)), (commands) => {
         let row: any = { status: 'creating', idle_deadline: 1, lifetime_deadline: 2, ended_at: null };
         const events: string[] = [];
         commands.forEach((status, now) => {
@@ -32,6 +32,6 @@ describe("a session's lifecycle", () => {
   });
 
   it('can be terminated from every live status', () => {
-    expect(statusesBefore('terminated')).toEqual(['creating', 'running']);
+    expect(statusesBefore('terminated')).toEqual(['creating', 'running', 'paused', 'pausing', 'resuming']);
   });
 });

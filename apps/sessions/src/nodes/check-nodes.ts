@@ -45,7 +45,10 @@ export class CheckNodes implements OnApplicationBootstrap {
     const node = await this.nodes.change(name, (before) => afterFailedCheck(before, Date.now()));
     // A running session is looked at rarely. These may soon have to be written off.
     if (statusOf(node) === 'unhealthy') {
-      await this.sessions.reschedule({ runtime_node: name, status: 'running' }, { check_at: Date.now() });
+      await this.sessions.reschedule(
+        { runtime_node: name, status: { in: ['running', 'paused'] } },
+        { check_at: Date.now() },
+      );
     }
     return node;
   }

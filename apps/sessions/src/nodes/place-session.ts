@@ -5,6 +5,7 @@ import { Counter } from 'prom-client';
 import { NodeStore } from './node.store';
 import { statusOf } from './node.table';
 import { rankNodes } from './rank-nodes';
+import { withTheVolumes } from './volume-holders';
 
 const placements = new Counter({
   name: 'paddock_warm_pool_requests_total',
@@ -25,7 +26,8 @@ export class PlaceSession {
 
   async place(needs: Needs): Promise<Placement> {
     const deadline = Date.now() + PLACING_MS;
-    const healthy = (await this.nodes.all()).filter((node) => statusOf(node) === 'healthy');
+    const all = await this.nodes.all();
+    const healthy = all.filter((node) => statusOf(node) === 'healthy');
     if (healthy.length === 0) throw new PaddockError('unavailable', 'No node is healthy.');
     // A node that has missed a check is tried last, since asking it may take the whole time-out.
     const candidates = [false, true].flatMap((doubtful) =>
@@ -37,7 +39,11 @@ export class PlaceSession {
       ),
     );
     const refusals: PaddockError[] = [];
-    for (const { node_name: node } of candidates) {
+    for (const { node_name: node } of withTheVolumes(
+      candidates,
+      all.map(({ report }) => report),
+      needs.machine,
+    )) {
       if (Date.now() > deadline) throw new PaddockError('unavailable', 'The nodes did not answer in time.');
       try {
         const { warm, ...placement } = await this.bus.request(Containers.reserve, needs, { node });

@@ -1,5 +1,6 @@
 import { afterFailedCheck, writeOffTime } from './node-health';
 import { rankNodes } from './rank-nodes';
+import { withTheVolumes } from './volume-holders';
 
 const node = (node_name: string, sessions: number, more = {}): any => ({
   node_name,
@@ -21,7 +22,7 @@ it('ranks nodes by warm member, then cached image, then load', () => {
     }),
     node('warm', 99, { warm_pools: { t: { size: 2, ready: 1 } } }),
   ];
-  const ranked = rankNodes(nodes, { template_id: 't', image: 'image' });
+  const ranked = rankNodes(nodes, { warm_pool: 't', image: 'image' });
   expect(ranked.map(({ node_name }) => node_name)).toEqual(['warm', 'cached', 'idle', 'large', 'busy']);
 });
 
@@ -33,4 +34,14 @@ it('calls a node unhealthy from its third failed check on', () => {
 
 it('writes a container off only after its attempt must have timed out', () => {
   expect(writeOffTime(1000, 300, 3600)).toBe(1000 + 3_900_000);
+});
+
+it('sends a sandbox to the node that has its volume, and refuses if that node takes none', () => {
+  const nodes = [node('a', 0, { volumes: [] }), node('b', 9, { volumes: ['data'] })];
+  const using = (name: string): any => ({ volumes: [{ source: { kind: 'named', name } }] });
+  expect(withTheVolumes(nodes, nodes, using('data'))).toEqual([nodes[1]]);
+  expect(() => withTheVolumes([nodes[0]], nodes, using('data'))).toThrow('data');
+  expect(withTheVolumes(nodes, nodes, using('new'))).toEqual(
+    withTheVolumes([...nodes].reverse(), nodes, using('new')),
+  );
 });

@@ -1,4 +1,4 @@
-import { hasEnded } from '@paddock/contracts';
+import { hasEnded, statusOfPhase } from '@paddock/contracts';
 import { log } from '@paddock/messaging';
 import { audit } from '@paddock/service';
 import { Counter, Histogram } from 'prom-client';
@@ -25,9 +25,10 @@ export function observeCreation(session: SessionRow): void {
 export function observeMove(session: SessionRow): void {
   const data = toEventData(session);
   if (session.status === 'running') {
-    if (session.restarts === 0) startTimes.observe((session.updated_at - session.created_at) / 1000);
+    if (session.history.length === 2) startTimes.observe((session.updated_at - session.created_at) / 1000);
     return log.info(data, 'Session running');
   }
+  if (statusOfPhase(session.status) === 'paused') return log.info(data, `Session ${session.status}`);
   if (hasEnded(session)) ended.inc({ status: session.status });
   audit(hasEnded(session) ? 'session.ended' : 'session.restarting', data);
 }

@@ -1,5 +1,12 @@
-import { hasEnded, type Session, type SessionEventData, type SessionState } from '@paddock/contracts';
-import type { SessionRow } from './session.table';
+import {
+  hasEnded,
+  statusOfPhase,
+  type Sandbox,
+  type Session,
+  type SessionEventData,
+  type SessionState,
+} from '@paddock/contracts';
+import { FOR_EVER, type SessionRow } from './session.table';
 
 function endedAt(row: SessionRow): string | null {
   return row.ended_at === null ? null : new Date(row.ended_at).toISOString();
@@ -9,7 +16,7 @@ export function toSession(row: SessionRow): Session {
   return {
     session_id: row.id,
     template_id: row.template_id,
-    status: row.status,
+    status: statusOfPhase(row.status),
     status_reason: row.status_reason,
     runtime_type: row.runtime_type,
     runtime_node: row.runtime_node,
@@ -29,7 +36,7 @@ export function toSession(row: SessionRow): Session {
 export function toSessionState(row: SessionRow): SessionState {
   return {
     session_id: row.id,
-    status: row.status,
+    status: statusOfPhase(row.status),
     status_reason: row.status_reason,
     runtime_node: row.runtime_node,
     container_id: row.container_id,
@@ -43,7 +50,30 @@ export function toEventData(row: SessionRow): SessionEventData {
   return {
     session_id: row.id,
     template_id: row.template_id,
-    status: row.status,
+    status: statusOfPhase(row.status),
+    // What follows the first line is a sandbox's own output, which may hold anything.
+    status_reason: row.status_reason?.split('\n')[0] ?? null,
+  };
+}
+
+export function toSandbox(row: SessionRow): Sandbox {
+  const expiry = row.machine && row.listed_until !== FOR_EVER ? row.listed_until : row.lifetime_deadline;
+  return {
+    id: row.id,
+    phase: row.status,
     status_reason: row.status_reason,
+    notices: row.notices,
+    history: row.history,
+    image: row.image,
+    resources: row.resources,
+    machine: row.machine,
+    details: row.details,
+    metadata: row.metadata,
+    pool: row.pool,
+    runtime_type: row.runtime_type,
+    runtime_node: row.runtime_node,
+    container_id: row.container_id,
+    created_at: new Date(row.created_at).toISOString(),
+    expires_at: expiry === null ? null : new Date(expiry).toISOString(),
   };
 }

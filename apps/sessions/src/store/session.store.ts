@@ -1,24 +1,31 @@
 import { Injectable } from '@nestjs/common';
 import {
-  LIVE_SESSION_STATUSES,
+  hasEnded,
+  LIVE_SESSION_PHASES,
+  PoolsChanged,
+  SESSION_PHASES,
+  SessionMoved,
   sessionNotFound,
+  statusOfPhase,
   type ListSessionsRequest,
   type Page,
 } from '@paddock/contracts';
-import { Outbox } from '@paddock/messaging';
-import { Database, type Where } from '@paddock/persistence';
+import { Bus, Outbox } from '@paddock/messaging';
+import { Database, type Transaction, type Where } from '@paddock/persistence';
 import { changesOnEntering, eventOnEntering, statusesBefore, type Move } from '../lifecycle/transitions';
 import { observeCreation, observeMove } from './observe-sessions';
 import { toEventData } from './session-views';
 import { sessions, type SessionRow } from './session.table';
 
 const DUE_BATCH = 200;
+const KEPT_TRANSITIONS = 50;
 
 @Injectable()
 export class SessionStore {
   constructor(
     private readonly database: Database,
     private readonly outbox: Outbox,
+    private readonly bus: Bus,
   ) {}
 
   async get(id: string): Promise<SessionRow> {
@@ -32,18 +39,18 @@ export class SessionStore {
   }
 
   list({ status, template_id, limit, offset }: ListSessionsRequest): Promise<Page<SessionRow>> {
+    const where = {
+      template_id,
+      status: status && { in: SESSION_PHASES.filter((phase) => statusOfPhase(phase) === status) },
+    };
     return this.database.read(async (reader) => ({
-      items: await reader.find(
-        sessions,
-        { status, template_id },
-        { order: { sequence: 'DESC' }, limit, offset },
-      ),
-      total: await reader.count(sessions, { status, template_id }),
+      items: await reader.find(sessions, where, { order: { sequence: 'DESC' }, limit, offset }),
+      total: await reader.count(sessions, where),
     }));
   }
 
   countLive(templateId: string): Promise<number> {
-    const where = { template_id: templateId, status: { in: LIVE_SESSION_STATUSES } };
+    const where = { template_id: templateId, status: { in: LIVE_SESSION_PHASES } };
     return this.database.read((reader) => reader.count(sessions, where));
   }
 
@@ -54,12 +61,15 @@ export class SessionStore {
     );
   }
 
-  async insert(row: SessionRow): Promise<void> {
+  /** `admit` may refuse it, within the same transaction. */
+  async insert(row: SessionRow, admit?: (transaction: Transaction) => Promise<void>): Promise<void> {
     await this.database.transaction(async (transaction) => {
+      await admit?.(transaction);
       await transaction.insert(sessions, row);
       await this.outbox.add(transaction, 'session.created', toEventData(row));
     });
     observeCreation(row);
+    if (row.pool) this.bus.signal(PoolsChanged, null);
   }
 
   /**
@@ -68,14 +78,26 @@ export class SessionStore {
    */
   async move(id: string, move: Move, guard: Where<SessionRow> = {}): Promise<SessionRow | undefined> {
     const moved = await this.database.transaction(async (transaction) => {
-      const where = { ...guard, id, status: { in: statusesBefore(move.status) } };
-      if ((await transaction.update(sessions, where, changesOnEntering(move, Date.now()))) === 0)
-        return undefined;
-      const row = await transaction.findOne(sessions, { id });
-      if (row) await this.outbox.add(transaction, eventOnEntering(move.status), toEventData(row));
+      const before = await transaction.findOne(sessions, { ...guard, id }, { lock: true });
+      if (!before || !statusesBefore(move.status).includes(before.status)) return undefined;
+      // Never the same time twice, so that a node can tell which of two commands was decided later.
+      const changes = changesOnEntering(move, Math.max(Date.now(), before.updated_at + 1));
+      const row = { ...before, ...changes };
+      const entry = {
+        at: new Date(row.updated_at).toISOString(),
+        phase: row.status,
+        reason: toEventData(row).status_reason,
+      };
+      row.history = [...before.history, entry].slice(-KEPT_TRANSITIONS);
+      await transaction.update(sessions, { id }, { ...changes, history: row.history });
+      const event = eventOnEntering(move.status);
+      if (event) await this.outbox.add(transaction, event, toEventData(row));
       return row;
     });
-    if (moved) observeMove(moved);
+    if (!moved) return undefined;
+    observeMove(moved);
+    this.bus.signal(SessionMoved, { id });
+    if (moved.pool && hasEnded(moved)) this.bus.signal(PoolsChanged, null);
     return moved;
   }
 

@@ -1,12 +1,24 @@
-import type { Language, Resources, SessionStatus } from '@paddock/contracts';
+import type {
+  Language,
+  Machine,
+  Resources,
+  SandboxDetails,
+  SandboxSecrets,
+  SessionPhase,
+  Transition,
+} from '@paddock/contracts';
 import type { Table } from '@paddock/persistence';
+
+export const FOR_EVER = Number.MAX_SAFE_INTEGER;
 
 export interface SessionRow {
   sequence?: number;
   id: string;
-  template_id: string;
-  status: SessionStatus;
+  template_id: string | null;
+  status: SessionPhase;
   status_reason: string | null;
+  history: Transition[];
+  notices: string[];
   runtime_type: string;
   runtime_node: string;
   /** It changes only once the container that it named is known to be gone. Retries rely on that. */
@@ -23,6 +35,16 @@ export interface SessionRow {
   network_enabled: boolean;
   warm_language: Language;
   preload_modules: string[];
+  warm_pool: string | null;
+  /** These two are set for a sandbox. */
+  machine: Machine | null;
+  details: SandboxDetails | null;
+  metadata: Record<string, string>;
+  pool: string | null;
+  /** Kept until it ends, since its container may have to be started again. */
+  secrets: SandboxSecrets | null;
+  /** Until when the OpenSandbox dialect shows it: a sandbox's expiry, or 0 once that dialect has deleted it. */
+  listed_until: number;
   /** The idle limit that the caller asked for, in seconds. */
   timeout: number | null;
   /** The idle limit in force. */
@@ -44,9 +66,11 @@ export const sessions: Table<SessionRow> = {
   columns: {
     sequence: 'serial',
     id: 'name',
-    template_id: 'name',
+    template_id: 'name?',
     status: 'name',
     status_reason: 'text?',
+    history: 'json',
+    notices: 'json',
     runtime_type: 'name',
     runtime_node: 'name',
     container_id: 'name',
@@ -60,6 +84,13 @@ export const sessions: Table<SessionRow> = {
     network_enabled: 'boolean',
     warm_language: 'name',
     preload_modules: 'json',
+    warm_pool: 'text?',
+    machine: 'json?',
+    details: 'json?',
+    metadata: 'json',
+    pool: 'name?',
+    secrets: 'json?',
+    listed_until: 'integer',
     timeout: 'integer?',
     idle_limit_ms: 'integer?',
     idle_deadline: 'integer?',
@@ -79,6 +110,8 @@ export const sessions: Table<SessionRow> = {
     { name: 'sessions_template', columns: ['template_id'] },
     { name: 'sessions_idle_deadline', columns: ['idle_deadline'] },
     { name: 'sessions_lifetime_deadline', columns: ['lifetime_deadline'] },
+    { name: 'sessions_pool', columns: ['pool', 'status'] },
+    { name: 'sessions_listed_until', columns: ['listed_until'] },
     { name: 'sessions_check_at', columns: ['check_at'] },
   ],
 };

@@ -2,6 +2,24 @@
 export const KIT_DIRECTORY = '/.paddock/kit';
 export const CHANNEL_DIRECTORY = '/.paddock/channel';
 
+/** The executor's own small scratch folder. */
+export const RUN_DIRECTORY = '/.paddock/run';
+
+/** Set for the executor of a machine, to the JSON of its `ImageDefaults`. */
+export const MACHINE_VARIABLE = 'PADDOCK_MACHINE';
+
+export interface ImageDefaults {
+  /** As `NAME=value`. */
+  env: string[];
+  /** `user` or `user:group`, by name or number. Empty for root. */
+  user: string;
+  workingDirectory: string;
+}
+
+/** The ports at which OpenSandbox's clients expect a sandbox's own API, and that of its network policy. */
+export const EXECD_PORT = 44_772;
+export const EGRESS_PORT = 18_080;
+
 /** Paths inside the kit. */
 export const KIT = {
   /** Process 1, which reaps orphans. */
@@ -12,6 +30,8 @@ export const KIT = {
   node: 'node',
   bubblewrap: 'bwrap',
   mkfifo: 'mkfifo',
+  choom: 'choom',
+  setpriv: 'setpriv',
   prlimit: 'prlimit',
   unshare: 'unshare',
   /** Comes last on an execution's `PATH`. It has a `node`, for images with none. */

@@ -20,6 +20,10 @@ export const EXECUTOR_ROUTES = {
   confirm: '/workspace/confirm',
   /** PUT a tar stream of the stored workspace, into a new container. Replies 204. */
   restore: '/workspace/archive',
+  /** POST with `?port=`. After a 200, the stream carries a TCP connection to that port of the sandbox. */
+  tunnel: '/tunnel',
+  /** GET. Replies `{text}`: the end of what a machine's entrypoints have written. */
+  output: '/output',
   /** POST, before the container is removed: ends and reports all jobs, saves the workspace. Replies 204. */
   shutdown: '/shutdown',
 } as const;
@@ -37,6 +41,8 @@ export const CALLBACK_ROUTES = {
   changes: '/workspace/changes',
   /** `Deletions`. Sent before the changes, so that a file can take a folder's place. Replies 204. */
   deletions: '/workspace/deletions',
+  /** `EntrypointExit`. The node then removes the container. */
+  exit: '/exit',
 } as const;
 
 /** A tar header has whole seconds. This pax record has an entry's time in milliseconds since the epoch. */
@@ -53,6 +59,14 @@ export interface Assignment {
   warm_language: Language;
   /** Python modules that the waiting process imports ahead of time. */
   preload_modules: string[];
+  /** A machine's. Those that an earlier assignment has started are not started again. */
+  entrypoints: string[][];
+}
+
+export interface EntrypointExit {
+  exit_code: number;
+  /** The end of its output. */
+  output: string;
 }
 
 export interface Job {
@@ -105,3 +119,10 @@ export interface ResultReport {
   /** The edge fills in `mime_type` and `type` from the path. */
   artifacts: Pick<Artifact, 'path' | 'size'>[];
 }
+
+/** For the connection that carries tunnels. Each may have a window's worth of bytes under way. */
+export const CHANNEL_OPTIONS = {
+  maxSessionMemory: 256,
+  settings: { initialWindowSize: 256 * 1024, enablePush: false },
+};
+export const CHANNEL_WINDOW_BYTES = 16 * 1024 * 1024;

@@ -19,6 +19,8 @@ export const TRANSFER_ROUTES = {
   changes: (sessionId: string): string => `/workspaces/${sessionId}/changes`,
   /** On `files`. POST what an executor sends to `CALLBACK_ROUTES.deletions`, with `?container=`. */
   deletions: (sessionId: string): string => `/workspaces/${sessionId}/deletions`,
+  /** On a node. After an upgrade, the connection leads to that port of the container. */
+  tunnel: (containerId: string, port: number | string): string => `/containers/${containerId}/ports/${port}`,
   /** On a node. PUT what its executor takes at `EXECUTOR_ROUTES.file`. */
   delivery: (containerId: string): string => `/containers/${containerId}/file`,
 } as const;

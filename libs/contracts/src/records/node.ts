@@ -9,7 +9,9 @@ export interface NodeReport {
   capacity: { max_sessions: number; cpu_cores: number; memory_bytes: number };
   usage: { sessions: number; free_memory_bytes: number };
   images: string[];
-  /** For each template that has a pool: how many members it should have, and how many are ready. */
+  /** The named volumes that it has. */
+  volumes: string[];
+  /** For each pool: how many members it should have, and how many are ready. */
   warm_pools: Record<string, { size: number; ready: number }>;
 }
 
@@ -21,7 +23,7 @@ export interface NodeDetails extends NodeReport {
 }
 
 /** `warm` is a member of a pool, which has no session yet. */
-export const CONTAINER_STATUSES = ['creating', 'warm', 'running', 'stopping'] as const;
+export const CONTAINER_STATUSES = ['creating', 'warm', 'running', 'paused', 'stopping'] as const;
 export type ContainerStatus = (typeof CONTAINER_STATUSES)[number];
 
 export const RUNTIME_TYPES = ['oci', 'docker', 'kubernetes'] as const;
@@ -44,7 +46,7 @@ export interface ContainerDetails {
   status: ContainerStatus;
   health: 'starting' | 'healthy' | 'unhealthy';
   session_id: string | null;
-  template_id: string;
+  template_id: string | null;
   node_name: string;
   resources: Resources;
   /** Null until the first sample. */

@@ -1,8 +1,10 @@
 import type { Language } from './execution';
+import type { Machine } from './sandbox';
 
 export const SESSION_STATUSES = [
   'creating',
   'running',
+  'paused',
   'completed',
   'failed',
   'timeout',
@@ -10,10 +12,24 @@ export const SESSION_STATUSES = [
 ] as const;
 export type SessionStatus = (typeof SESSION_STATUSES)[number];
 
-export const LIVE_SESSION_STATUSES: readonly SessionStatus[] = ['creating', 'running'];
+/** A status, or one of the two ways between `running` and `paused`. Both of those show as `paused`. */
+export type SessionPhase = SessionStatus | 'pausing' | 'resuming';
 
-export function hasEnded(session: { status: SessionStatus }): boolean {
-  return !LIVE_SESSION_STATUSES.includes(session.status);
+export const SESSION_PHASES: readonly SessionPhase[] = [...SESSION_STATUSES, 'pausing', 'resuming'];
+export const LIVE_SESSION_PHASES: readonly SessionPhase[] = [
+  'creating',
+  'running',
+  'pausing',
+  'paused',
+  'resuming',
+];
+
+export function statusOfPhase(phase: SessionPhase): SessionStatus {
+  return phase === 'pausing' || phase === 'resuming' ? 'paused' : phase;
+}
+
+export function hasEnded(session: { status: SessionPhase }): boolean {
+  return !LIVE_SESSION_PHASES.includes(session.status);
 }
 
 export interface Resources {
@@ -25,7 +41,8 @@ export interface Resources {
 
 export interface Session {
   session_id: string;
-  template_id: string;
+  /** Null for a sandbox, which is made from an image. */
+  template_id: string | null;
   status: SessionStatus;
   status_reason: string | null;
   runtime_type: string;
@@ -54,7 +71,10 @@ export type SessionState = Pick<
 /** All that a node needs in order to run a session's container. */
 export interface ContainerRequest {
   session_id: string;
-  template_id: string;
+  template_id: string | null;
+  /** The warm pool whose members would do for it. */
+  warm_pool: string | null;
+  machine: Machine | null;
   image: string;
   resources: Resources;
   env_vars: Record<string, string>;
@@ -62,3 +82,6 @@ export interface ContainerRequest {
   warm_language: Language;
   preload_modules: string[];
 }
+
+/** How the `status_reason` of a session begins whose container never ran. */
+export const START_FAILURE = 'Its container did not start:';

@@ -1,5 +1,5 @@
 import { Allow, Equals, IsBoolean, IsIn, IsOptional, Matches } from 'class-validator';
-import { TEMPLATE_ID } from '../identifiers';
+import { IMAGE_REFERENCE, TEMPLATE_ID } from '../identifiers';
 import { SESSION_USER_ID } from '../executor/kit-layout';
 import { LANGUAGES, type Language } from '../records/execution';
 import { Nested } from './parse-request';
@@ -12,7 +12,7 @@ const UNPRIVILEGED = {
 
 function IsImage(): PropertyDecorator {
   return Rule((value) =>
-    typeof value === 'string' && /^[A-Za-z0-9][\w./:@-]{0,511}$/.test(value)
+    typeof value === 'string' && IMAGE_REFERENCE.test(value)
       ? undefined
       : 'must be an image reference, such as "paddock/python-basic"',
   );

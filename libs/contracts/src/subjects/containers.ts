@@ -1,5 +1,6 @@
 import type { Delivery, Job } from '../executor/protocol';
 import type { ContainerDetails, NodeReport } from '../records/node';
+import type { SandboxSecrets } from '../records/sandbox';
 import type { ContainerRequest } from '../records/session';
 import { subject } from './subject';
 
@@ -7,15 +8,21 @@ export interface Placement {
   runtime_node: string;
   runtime_type: string;
   container_id: string;
+  /** What the node cannot give the session, or cannot enforce on it. */
+  notices: string[];
 }
 
 /** What decides where a session can run, and which member of a warm pool would do for it. */
-export type Needs = Pick<ContainerRequest, 'template_id' | 'image' | 'network_enabled' | 'resources'>;
+export type Needs = Pick<
+  ContainerRequest,
+  'warm_pool' | 'machine' | 'image' | 'network_enabled' | 'resources'
+>;
 
 export interface StartContainer extends ContainerRequest {
   container_id: string;
   /** Whether it replaces an earlier container, and so must be given the stored workspace. */
   restore: boolean;
+  secrets?: SandboxSecrets;
 }
 
 const onNode = { perNode: true };
@@ -37,6 +44,11 @@ export const Containers = {
   remove: subject<{ container_id: string; save: boolean }>('containers', 'remove', {
     ...onNode,
     timeoutMs: 60_000,
+  }),
+  /** Of two that cross, the one that was decided later holds. */
+  freeze: subject<{ container_id: string; frozen: boolean; decided_at: number }>('containers', 'freeze', {
+    ...onNode,
+    timeoutMs: 10_000,
   }),
   /** Safe to repeat. `container_not_found` means that the container is known to be gone. */
   execute: subject<{ container_id: string; job: Job }>('containers', 'execute', onNode),

@@ -32,6 +32,8 @@ export const Sessions = {
   get: subject<{ id: string }, Session>('sessions', 'get'),
   list: subject<ListSessionsRequest, Page<Session>>('sessions', 'list'),
   terminate: subject<{ id: string }>('sessions', 'terminate', { timeoutMs: 15_000 }),
+  pause: subject<{ id: string }, Session>('sessions', 'pause', { timeoutMs: 20_000 }),
+  resume: subject<{ id: string }, Session>('sessions', 'resume', { timeoutMs: 20_000 }),
   state: subject<{ id: string }, SessionState>('sessions', 'state'),
   /** The same as `state`, and counts as activity. */
   touch: subject<{ id: string }, SessionState>('sessions', 'touch'),

@@ -2,15 +2,19 @@ import { join } from 'node:path';
 import {
   CHANNEL_DIRECTORY,
   KIT_DIRECTORY,
+  MACHINE_VARIABLE,
   MIB,
+  RUN_DIRECTORY,
   SESSION_USER_ID,
   WORKSPACE_DIRECTORY,
 } from '@paddock/contracts';
 import type { ContainerCreateOptions, HostConfig, MountSettings } from 'dockerode';
 import { DISK_MOUNT_OPTIONS } from '../disk-image';
 import { DEFAULT_PATH, EXECUTOR_ENVIRONMENT, LOADER_VARIABLE } from '../kit/assemble-kit';
+import { MACHINE_CAPABILITIES, machineVariable, SHARED_MEMORY_BYTES } from '../machine';
 import type { ContainerLimits } from '../runtime';
 import { seccompProfile } from '../seccomp-profile';
+import type { Mount } from '../volumes/volumes';
 import { APPARMOR_PROFILE_NAME } from './apparmor';
 import type { DockerImage } from './docker-images';
 import type { DaemonMode } from './daemon-mode';
@@ -30,6 +34,8 @@ export interface DockerPlan {
   folder: string;
   /** The loop device that holds the workspace, if it has one. */
   device?: string;
+  /** Its paths are the daemon's. */
+  machine?: { mounts: Mount[] };
 }
 
 export function bindMount(Target: string, Source: string, ReadOnly = true): MountSettings {
@@ -52,13 +58,19 @@ export function resourceOptions(
 }
 
 export function containerOptions(plan: DockerPlan, owner: string): ContainerCreateOptions {
-  const { id, command, image, limits, mode } = plan;
+  const { id, command, image, limits, mode, machine } = plan;
+  const {
+    Mounts = [],
+    SecurityOpt = [],
+    Tmpfs,
+    ...ofKind
+  } = machine ? machineOptions(plan, machine.mounts) : sessionOptions(plan);
   return {
     name: `${owner}-${id}`,
     Image: image.id,
     Labels: { [OWNER_LABEL]: owner, [ID_LABEL]: id },
     Hostname: 'sandbox',
-    User: `${SESSION_USER_ID}:${SESSION_USER_ID}`,
+    User: machine ? '0:0' : `${SESSION_USER_ID}:${SESSION_USER_ID}`,
     WorkingDir: '/',
     Entrypoint: command,
     Cmd: [],
@@ -69,37 +81,58 @@ export function containerOptions(plan: DockerPlan, owner: string): ContainerCrea
         .filter((variable) => LOADER_VARIABLE.test(variable))
         .map((variable) => variable.replace(/=.*/s, '')),
       ...EXECUTOR_ENVIRONMENT,
+      machine ? machineVariable(image) : MACHINE_VARIABLE,
     ],
     Healthcheck: { Test: ['NONE'] },
     HostConfig: {
       ...resourceOptions(limits, mode),
+      ...ofKind,
       NetworkMode: 'none',
-      IpcMode: 'none',
       CgroupnsMode: 'private',
       Init: false,
-      ReadonlyRootfs: true,
       CapDrop: ['ALL'],
       SecurityOpt: [
         'no-new-privileges',
-        `seccomp=${JSON.stringify(seccompProfile())}`,
-        ...(mode.appArmor ? [`apparmor=${APPARMOR_PROFILE_NAME}`] : []),
+        `seccomp=${JSON.stringify(seccompProfile(machine ? 'machine' : 'session'))}`,
+        ...SecurityOpt,
       ],
-      // Nothing may cover a part of `/proc`: the kernel would then refuse bubblewrap a new one. What Docker covers
-      // there is closed to all but root anyway.
-      MaskedPaths: ['/sys/firmware', '/sys/devices/virtual/powercap'],
-      ReadonlyPaths: [],
       LogConfig: { Type: 'json-file', Config: { 'max-size': '512k', 'max-file': '2' } },
-      Tmpfs: {
-        '/tmp': `mode=1777,size=${16 * MIB}`,
-        ...Object.fromEntries(image.hiddenFolders.map((folder) => [folder, 'ro,size=4k'])),
-      },
+      Tmpfs: { ...Tmpfs, [RUN_DIRECTORY]: `mode=1777,size=${MIB}` },
       Mounts: [
         ...image.hostFolders.map((folder) => bindMount(folder, folder)),
         bindMount(KIT_DIRECTORY, plan.kit),
         bindMount(CHANNEL_DIRECTORY, join(plan.folder, 'channel')),
-        workspaceMount(plan),
+        ...Mounts,
       ],
     } as HostConfig,
+  };
+}
+
+function sessionOptions(plan: DockerPlan): HostConfig {
+  return {
+    IpcMode: 'none',
+    ReadonlyRootfs: true,
+    SecurityOpt: plan.mode.appArmor ? [`apparmor=${APPARMOR_PROFILE_NAME}`] : [],
+    // Nothing may cover a part of `/proc`: the kernel would then refuse bubblewrap a new one. What Docker covers
+    // there is closed to all but root anyway.
+    MaskedPaths: ['/sys/firmware', '/sys/devices/virtual/powercap'],
+    ReadonlyPaths: [],
+    Tmpfs: { '/tmp': `mode=1777,size=${16 * MIB}` },
+    Mounts: [workspaceMount(plan)],
+  };
+}
+
+function machineOptions({ mode, limits }: DockerPlan, mounts: Mount[]): HostConfig {
+  return {
+    IpcMode: 'private',
+    ShmSize: SHARED_MEMORY_BYTES,
+    CapAdd: MACHINE_CAPABILITIES,
+    ...(mode.layerQuota && { StorageOpt: { size: String(limits.diskBytes) } }),
+    Mounts: mounts.map((mount) =>
+      'path' in mount
+        ? bindMount(mount.target, mount.path, mount.readOnly)
+        : { Type: 'volume', Source: mount.volume, Target: mount.target, ReadOnly: mount.readOnly },
+    ),
   };
 }
 

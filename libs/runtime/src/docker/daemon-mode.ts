@@ -1,5 +1,5 @@
 import { PaddockError } from '@paddock/contracts';
-import { diskEnforcement } from '../enforcement';
+import { diskEnforcement, sandboxDiskEnforcement } from '../enforcement';
 import type { Capabilities, Enforcement } from '../runtime';
 import type { Daemon } from './daemon';
 
@@ -11,10 +11,14 @@ export interface DaemonMode {
   countsSwap: boolean;
   appArmor: boolean;
   loopDisks: boolean;
+  /** Whether the storage driver can limit a container's writable layer. */
+  layerQuota: boolean;
 }
 
 interface DaemonInfo {
   OSType: string;
+  Driver: string;
+  DriverStatus: [string, string][] | null;
   CpuCfsQuota: boolean;
   MemoryLimit: boolean;
   SwapLimit: boolean;
@@ -33,10 +37,14 @@ export async function readDaemonMode(daemon: Daemon): Promise<Omit<DaemonMode, '
     enforces: { cpu: info.CpuCfsQuota, memory: info.MemoryLimit, processes: info.PidsLimit },
     countsSwap: info.SwapLimit,
     appArmor: uses('apparmor'),
+    // Only worth a trial: XFS may be mounted without project quotas.
+    layerQuota:
+      ['btrfs', 'zfs'].includes(info.Driver) ||
+      (info.Driver === 'overlay2' && String(info.DriverStatus).includes('xfs')),
   };
 }
 
-export function capabilitiesOf({ enforces, loopDisks }: DaemonMode): Capabilities {
+export function capabilitiesOf({ enforces, loopDisks, layerQuota }: DaemonMode): Capabilities {
   const byDaemon = (limit: CgroupLimit): Enforcement =>
     enforces[limit]
       ? { enforced: true, detail: "By the container's cgroup." }
@@ -51,7 +59,12 @@ export function capabilitiesOf({ enforces, loopDisks }: DaemonMode): Capabilitie
       memory: byDaemon('memory'),
       processes: byDaemon('processes'),
       disk: diskEnforcement(loopDisks),
+      sandbox_disk: sandboxDiskEnforcement(
+        layerQuota,
+        "Put Docker's data on XFS with pquota, or use the OCI runtime.",
+      ),
     },
     network: false,
+    freeze: enforces.memory,
   };
 }

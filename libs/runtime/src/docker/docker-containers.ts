@@ -8,10 +8,13 @@ import { bindMount, containerOptions, ID_LABEL, OWNER_LABEL, type DockerPlan } f
 import { daemonMessage, type Daemon } from './daemon';
 import { attachDisk, detachDisk } from './loop-disk';
 
+const LAYER_SIZE_LIFE_MS = 60_000;
 const FRAME_HEADER_BYTES = 8;
 
 /** The containers of one data folder. Each has a folder of ours, and a label by which it is found without that. */
 export class DockerContainers {
+  private readonly layerSizes = new Map<string, { bytes: number; at: number }>();
+
   constructor(
     private readonly daemon: Daemon,
     private readonly layout: StateLayout,
@@ -44,14 +47,27 @@ export class DockerContainers {
     ];
   }
 
+  /** The daemon walks the layer for this, so an answer is used for a while. */
+  async layerBytes(id: string): Promise<number> {
+    const known = this.layerSizes.get(id);
+    if (known && known.at > Date.now() - LAYER_SIZE_LIFE_MS) return known.bytes;
+    const info = await this.ask(id, (container, abortSignal) =>
+      container.inspect({ size: true, abortSignal } as object),
+    );
+    const bytes = (info as { SizeRw?: number } | undefined)?.SizeRw ?? 0;
+    if (info) this.layerSizes.set(id, { bytes, at: Date.now() });
+    return bytes;
+  }
+
   /** If that fails, the caller destroys what there is of the container. */
   async start(plan: DockerPlan): Promise<void> {
-    const { id, mode, limits } = plan;
+    const { id, mode, limits, machine } = plan;
     await mkdir(this.layout.container(id, 'channel'), { recursive: true });
-    const device = mode.loopDisks
-      ? await attachDisk(this.layout.container(id, 'disk'), limits.diskBytes)
-      : undefined;
-    if (!device) {
+    const device =
+      mode.loopDisks && !machine
+        ? await attachDisk(this.layout.container(id, 'disk'), limits.diskBytes)
+        : undefined;
+    if (!device && !machine) {
       // Only root could give it away. The folders above it keep other users out.
       await mkdir(this.layout.container(id, 'workspace'));
       await chmod(this.layout.container(id, 'workspace'), 0o777);
@@ -66,10 +82,12 @@ export class DockerContainers {
   }
 
   /** The folder goes last, so that `list` finds a container whose removal was cut short. */
-  async destroy(id: string): Promise<void> {
+  async destroy(id: string, onceStopped: () => Promise<void>): Promise<void> {
     const before = process.getuid?.() === 0 ? undefined : await this.inspect(id);
-    if (before) await this.emptyWorkspace(id, before);
+    if (before?.HostConfig.ReadonlyRootfs) await this.emptyWorkspace(id, before);
     await this.ask(id, (container, abortSignal) => container.remove({ force: true, v: true, abortSignal }));
+    this.layerSizes.delete(id);
+    await onceStopped();
     await detachDisk(this.layout.container(id, 'disk'));
     await removeTree(this.layout.container(id));
   }

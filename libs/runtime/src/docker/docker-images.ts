@@ -2,12 +2,11 @@ import { createInterface } from 'node:readline';
 import { basename, join } from 'node:path';
 import { spawn } from 'node:child_process';
 import type { Readable } from 'node:stream';
-import { isErrorOfKind, PaddockError, quote } from '@paddock/contracts';
+import { isErrorOfKind, PaddockError, quote, type RegistryCredentials } from '@paddock/contracts';
 import { BUILT_IN_IMAGES, isBuiltIn } from '../images/built-in';
-import type { Image } from '../images/image';
+import { defaultsOf, type Image } from '../images/image';
 import { registryOf } from '../images/registry-of';
 import { PULL_MS, pullFailed, SharedPulls } from '../images/shared-pulls';
-import type { RegistryCredentials } from '../runtime';
 import { daemonMessage, type Daemon } from './daemon';
 
 export interface DockerImage extends Omit<Image, 'root'> {
@@ -35,16 +34,12 @@ export class DockerImages {
         await followProgress(await docker.importImage(archive, { repo, tag, abortSignal }));
       });
     }
-    return new DockerImages(
-      daemon,
-      { ...host, id, ...(!hostIsOurs && { hostFolders: [], hiddenFolders: [] }) },
-      hostIsOurs,
-    );
+    return new DockerImages(daemon, { ...host, id, ...(!hostIsOurs && { hostFolders: [] }) }, hostIsOurs);
   }
 
   async find(name: string): Promise<DockerImage | undefined> {
     const image = await this.daemon.find((docker) => docker.getImage(name).inspect());
-    if (image) return { id: image.Id, env: image.Config.Env ?? [], hostFolders: [], hiddenFolders: [] };
+    if (image) return { id: image.Id, hostFolders: [], ...defaultsOf(image.Config) };
     return this.hostIsOurs && isBuiltIn(name) ? this.skeleton : undefined;
   }
 

@@ -1,7 +1,14 @@
 import { existsSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
-import { KIT, kitCommand, PaddockError, randomName } from '@paddock/contracts';
-import type { ContainerStats } from 'dockerode';
+import {
+  KIT,
+  kitCommand,
+  PaddockError,
+  randomName,
+  WORKSPACE_DIRECTORY,
+  type RegistryCredentials,
+} from '@paddock/contracts';
+import type { ContainerInspectInfo, ContainerStats } from 'dockerode';
 import { listenInFolder } from '../channel';
 import { allocatedBytes, mountedDiskUsage } from '../disk-image';
 import { prepareHostImage } from '../images/host-image';
@@ -16,11 +23,11 @@ import type {
   ContainerState,
   ContainerUsage,
   LogQuery,
-  RegistryCredentials,
   Runtime,
   RuntimeFolders,
 } from '../runtime';
 import { StateLayout } from '../state-layout';
+import { Volumes } from '../volumes/volumes';
 import { loadAppArmorProfile } from './apparmor';
 import { resourceOptions, type DockerPlan } from './container-options';
 import { Daemon, daemonMessage } from './daemon';
@@ -28,12 +35,14 @@ import { capabilitiesOf, readDaemonMode, type DaemonMode } from './daemon-mode';
 import { daemonViewOf, type DaemonView } from './daemon-paths';
 import { DockerContainers } from './docker-containers';
 import { DockerImages } from './docker-images';
+import { DockerVolumes } from './docker-volumes';
 
 const CHECK_MS = 1500;
 
 /** Containers on a Docker daemon of this host, whether we run beside it or in one of its containers. */
 export class DockerRuntime implements Runtime {
   readonly type = 'docker';
+  readonly volumes: Volumes;
   private readonly layout: StateLayout;
   private readonly daemon: Daemon;
   private readonly containers: DockerContainers;
@@ -49,6 +58,12 @@ export class DockerRuntime implements Runtime {
     this.layout = new StateLayout(resolve(folders.directory));
     this.daemon = new Daemon(socketPath);
     this.containers = new DockerContainers(this.daemon, this.layout);
+    this.volumes = new Volumes(this.layout, new DockerVolumes(this.daemon), () => ({
+      mounts: process.getuid?.() === 0 && !this.view.contained,
+      sharesFiles: !this.view.contained,
+      byName: true,
+      shift: 0,
+    }));
   }
 
   async prepare(): Promise<Capabilities> {
@@ -68,7 +83,9 @@ export class DockerRuntime implements Runtime {
     for (const loopDisks of process.getuid?.() === 0 ? [true, false] : [false]) {
       this.mode = { ...offered, loopDisks };
       fault = await this.findFault();
-      if (fault === undefined) return capabilitiesOf(this.mode);
+      if (fault !== undefined) continue;
+      this.mode.layerQuota &&= (await this.findFault({ mounts: [] })) === undefined;
+      return capabilitiesOf(this.mode);
     }
     throw new PaddockError(
       'invalid',
@@ -96,9 +113,16 @@ export class DockerRuntime implements Runtime {
     return this.store.names();
   }
 
-  async create({ id, image, limits }: ContainerSpec): Promise<void> {
+  async create({ id, image, limits, machine }: ContainerSpec): Promise<void> {
     try {
-      await this.start({ id, limits, image: await this.store.get(image), command: EXECUTOR_COMMAND });
+      await this.start({
+        id,
+        limits,
+        image: await this.store.get(image),
+        command: EXECUTOR_COMMAND,
+        machine: machine && { mounts: await this.volumes.pin(id, machine) },
+      });
+      await this.volumes.unpin(id);
     } catch (error) {
       await this.destroy(id);
       throw error;
@@ -106,7 +130,7 @@ export class DockerRuntime implements Runtime {
   }
 
   destroy(id: string): Promise<void> {
-    return this.containers.destroy(id);
+    return this.containers.destroy(id, () => this.volumes.release(id));
   }
 
   async inspect(id: string): Promise<ContainerState | undefined> {
@@ -132,12 +156,19 @@ export class DockerRuntime implements Runtime {
     if (!done) throw new Error(`Container ${id} is gone`);
   }
 
+  async freeze(id: string, frozen: boolean): Promise<void> {
+    if ((await this.containers.inspect(id))?.State.Paused === frozen) return;
+    await this.containers.ask(id, (container, abortSignal) =>
+      container[frozen ? 'pause' : 'unpause']({ abortSignal }),
+    );
+  }
+
   async stats(id: string): Promise<ContainerUsage | undefined> {
-    const state = (await this.containers.inspect(id))?.State;
+    const info = await this.containers.inspect(id);
     const stats =
-      state?.Running &&
+      info?.State.Running &&
       (await this.containers.ask(id, (container) => container.stats({ stream: false, 'one-shot': true })));
-    return stats ? { ...usageOf(stats), diskBytes: await this.diskUsage(id, state.Pid) } : undefined;
+    return stats ? { ...usageOf(stats), diskBytes: await this.diskUsage(id, info) } : undefined;
   }
 
   logs(id: string, query: LogQuery): Promise<string> {
@@ -148,7 +179,7 @@ export class DockerRuntime implements Runtime {
     await Promise.all((await this.list()).map((id) => this.destroy(id)));
   }
 
-  private start(plan: Pick<DockerPlan, 'id' | 'limits' | 'image' | 'command'>): Promise<void> {
+  private start(plan: Pick<DockerPlan, 'id' | 'limits' | 'image' | 'command' | 'machine'>): Promise<void> {
     const forDaemon = (path: string): string => join(this.view.path, relative(this.layout.directory, path));
     return this.containers.start({
       ...plan,
@@ -159,17 +190,26 @@ export class DockerRuntime implements Runtime {
   }
 
   /** From a container we cannot look into another. Its disk's file shows the usage once the kernel has written it. */
-  private diskUsage(id: string, pid: number): Promise<number> {
+  private async diskUsage(id: string, { State, HostConfig }: ContainerInspectInfo): Promise<number> {
+    if (!HostConfig.ReadonlyRootfs) return this.containers.layerBytes(id);
     if (!this.mode.loopDisks) return allocatedBytes(this.layout.container(id, 'workspace'));
-    return this.view.contained ? allocatedBytes(this.layout.container(id, 'disk')) : mountedDiskUsage(pid);
+    return this.view.contained
+      ? allocatedBytes(this.layout.container(id, 'disk'))
+      : mountedDiskUsage(State.Pid, WORKSPACE_DIRECTORY);
   }
 
-  /** Starts a real container with bubblewrap inside it. */
-  private async findFault(): Promise<string | undefined> {
+  /** Starts a real container with bubblewrap inside it unless it is a machine. */
+  private async findFault(machine?: DockerPlan['machine']): Promise<string | undefined> {
     const id = `probe-${randomName(12)}`;
     try {
-      const command = nestedTrial([...kitCommand(KIT.node), '--eval', '0']);
-      await this.start({ id, command, limits: TRIAL_LIMITS, image: this.store.skeleton });
+      const node = [...kitCommand(KIT.node), '--eval', '0'];
+      await this.start({
+        id,
+        machine,
+        command: machine ? node : nestedTrial(node),
+        limits: TRIAL_LIMITS,
+        image: this.store.skeleton,
+      });
       const exit = await this.containers.ask<{ StatusCode: number }>(id, (container, abortSignal) =>
         container.wait({ abortSignal }),
       );

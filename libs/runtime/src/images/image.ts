@@ -1,18 +1,31 @@
 import { chmod, lstat, mkdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { CHANNEL_DIRECTORY, KIT_DIRECTORY, WORKSPACE_DIRECTORY } from '@paddock/contracts';
+import {
+  CHANNEL_DIRECTORY,
+  KIT_DIRECTORY,
+  RUN_DIRECTORY,
+  WORKSPACE_DIRECTORY,
+  type ImageDefaults,
+} from '@paddock/contracts';
 import { ignoreMissing } from '../missing';
 
 /** A root file system that containers share, read-only. */
-export interface Image {
+export interface Image extends ImageDefaults {
   /** Relative to the runtime's shared folder. */
   root: string;
   /** Folders of the host that are mounted at the same place. */
   hostFolders: string[];
-  /** Folders within those that are covered with an empty one. */
-  hiddenFolders: string[];
-  /** As `NAME=value`. */
-  env: string[];
+}
+
+/** The part of an image's configuration that we use, as both OCI and Docker write it. */
+export interface ImageConfig {
+  Env?: string[] | null;
+  User?: string;
+  WorkingDir?: string;
+}
+
+export function defaultsOf({ Env, User, WorkingDir }: ImageConfig = {}): ImageDefaults {
+  return { env: Env ?? [], user: User ?? '', workingDirectory: WorkingDir || '/' };
 }
 
 const MOUNT_POINTS = [
@@ -26,6 +39,7 @@ const MOUNT_POINTS = [
   '/.paddock',
   KIT_DIRECTORY,
   CHANNEL_DIRECTORY,
+  RUN_DIRECTORY,
 ];
 
 /** Parents come first, and anything but a real folder is replaced, so no link in an image is followed. */

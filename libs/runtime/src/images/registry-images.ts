@@ -1,14 +1,15 @@
 import { createHash } from 'node:crypto';
 import { mkdir, mkdtemp, readdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { PaddockError, quote } from '@paddock/contracts';
+import { PaddockError, quote, type RegistryCredentials } from '@paddock/contracts';
 import { Mutex } from 'async-mutex';
 import { buildOnce } from '../build-once';
+import { IDS_PER_CONTAINER, MACHINE_HOST_ID } from '../host-ids';
 import { ignoreMissing } from '../missing';
 import { removeTree } from '../remove-tree';
 import { findProgram, runProgram } from '../run-program';
-import type { RegistryCredentials } from '../runtime';
-import { makeMountPoints, type Image } from './image';
+import type { ContainerKind } from '../runtime';
+import { defaultsOf, makeMountPoints, type Image, type ImageConfig } from './image';
 import { registryOf } from './registry-of';
 import { PULL_MS, pullFailed, SharedPulls } from './shared-pulls';
 
@@ -26,6 +27,7 @@ export class RegistryImages {
   constructor(
     private readonly shared: string,
     private readonly directory: string,
+    private readonly kind: ContainerKind,
   ) {}
 
   async names(): Promise<string[]> {
@@ -38,9 +40,9 @@ export class RegistryImages {
   async find(name: string): Promise<Image | undefined> {
     const reference = await readJson<Reference>(this.referencePath(name)).catch(ignoreMissing);
     if (!reference) return undefined;
-    const folder = join('images', reference.digest);
-    const env = await readJson<string[]>(join(this.shared, folder, 'env.json')).catch(ignoreMissing);
-    return env && { root: join(folder, 'root'), hostFolders: [], hiddenFolders: [], env };
+    const folder = join(`${this.kind}-images`, reference.digest);
+    const config = await readJson<ImageConfig>(join(this.shared, folder, 'config.json')).catch(ignoreMissing);
+    return config && { root: join(folder, 'root'), hostFolders: [], ...defaultsOf(config) };
   }
 
   async pull(name: string, credentials?: RegistryCredentials): Promise<void> {
@@ -63,7 +65,9 @@ export class RegistryImages {
       const index = await readJson<{ manifests: { digest: string }[] }>(join(scratch, 'layout/index.json'));
       const digest = blobName(index.manifests[0]?.digest);
       await this.unpacking.runExclusive(() =>
-        buildOnce(join(this.shared, 'images', digest), (draft) => unpack(scratch, digest, draft)),
+        buildOnce(join(this.shared, `${this.kind}-images`, digest), (draft) =>
+          unpack(scratch, digest, draft, this.kind),
+        ),
       );
       await writeFile(join(scratch, 'reference'), JSON.stringify({ name, digest }), { flush: true });
       await rename(join(scratch, 'reference'), this.referencePath(name));
@@ -116,17 +120,23 @@ async function download(name: string, scratch: string, credentials?: RegistryCre
   });
 }
 
-async function unpack(scratch: string, digest: string, target: string): Promise<void> {
+async function unpack(scratch: string, digest: string, target: string, kind: ContainerKind): Promise<void> {
   const blob = (name: string): string => join(scratch, 'layout/blobs/sha256', name);
   const manifest = await readJson<{ config: { digest: string } }>(blob(digest));
-  const { config } = await readJson<{ config?: { Env?: string[] } }>(blob(blobName(manifest.config.digest)));
+  const { config } = await readJson<{ config?: ImageConfig }>(blob(blobName(manifest.config.digest)));
   const root = join(target, 'root');
-  // Rootless even for root: an image then brings no device, and no file of another owner, onto the host.
-  await runProgram('umoci', ['raw', 'unpack', '--rootless', '--image', 'layout:image', root], {
+  // A machine needs the image's owners. For a session it brings no device, and no file of another owner, onto the host.
+  const shifted = kind === 'machine' && process.getuid?.() === 0;
+  const range = `0:${MACHINE_HOST_ID}:${IDS_PER_CONTAINER}`;
+  const owners = shifted ? ['--uid-map', range, '--gid-map', range] : ['--rootless'];
+  await runProgram('umoci', ['raw', 'unpack', ...owners, '--image', 'layout:image', root], {
     timeoutMs: PULL_MS,
     cwd: scratch,
   });
-  await runProgram('chmod', ['-R', 'a+rX,u+w,a-s', target], { timeoutMs: PULL_MS });
-  await makeMountPoints(root);
-  await writeFile(join(target, 'env.json'), JSON.stringify(config?.Env ?? []));
+  if (!shifted)
+    await runProgram('chmod', ['-R', kind === 'session' ? 'a+rX,u+w,a-s' : 'u+rwX', target], {
+      timeoutMs: PULL_MS,
+    });
+  if (kind === 'session') await makeMountPoints(root);
+  await writeFile(join(target, 'config.json'), JSON.stringify(config ?? {}));
 }

@@ -44,12 +44,17 @@ export async function assembleKit(kits: string, executorDirectory: string): Prom
     [KIT.bubblewrap]: locate('bwrap', 'bubblewrap'),
     [KIT.init]: locate('tini', 'tini'),
     [KIT.mkfifo]: locate('mkfifo', 'coreutils'),
+    [KIT.choom]: locate('choom', 'util-linux'),
+    [KIT.setpriv]: locate('setpriv', 'util-linux'),
     [KIT.prlimit]: locate('prlimit', 'util-linux'),
     [KIT.unshare]: locate('unshare', 'util-linux'),
   };
   const files = new Map(Object.entries(programs));
-  for (const [name, path] of (await Promise.all(Object.values(programs).map(librariesOf))).flat())
-    files.set(name, path);
+  const addons = (await readdir(executorDirectory, { recursive: true })).filter((name) =>
+    name.endsWith('.node'),
+  );
+  const linked = [...Object.values(programs), ...addons.map((name) => join(executorDirectory, name))];
+  for (const [name, path] of (await Promise.all(linked.map(librariesOf))).flat()) files.set(name, path);
   return buildOnce(join(kits, await fingerprint(files, executorDirectory)), async (draft) => {
     await mkdir(join(draft, KIT.libraries));
     for (const [name, path] of files) await place(await realpath(path), join(draft, name));

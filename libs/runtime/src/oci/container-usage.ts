@@ -1,4 +1,5 @@
 import { readdir, readFile } from 'node:fs/promises';
+import { WORKSPACE_DIRECTORY } from '@paddock/contracts';
 import { allocatedBytes, mountedDiskUsage } from '../disk-image';
 import { ignoreMissing } from '../missing';
 import type { ContainerUsage } from '../runtime';
@@ -11,13 +12,15 @@ const NANOSECONDS_PER_TICK = 1e7;
 export async function containerUsage(
   init: InitProcess,
   mode: HostMode,
-  workspace: string,
+  folder: string,
 ): Promise<ContainerUsage> {
   const accounted = mode.controllers.length === CONTROLLERS.length;
   const usage = await (accounted ? cgroupUsage(init.cgroups) : processTreeUsage(init.pid));
   return {
     ...usage,
-    diskBytes: await (mode.loopDisks ? mountedDiskUsage(init.pid) : allocatedBytes(workspace)),
+    diskBytes: await (mode.loopDisks
+      ? mountedDiskUsage(init.pid, init.machine ? '/' : WORKSPACE_DIRECTORY)
+      : allocatedBytes(folder)),
   };
 }
 

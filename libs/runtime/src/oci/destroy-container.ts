@@ -7,7 +7,11 @@ import { isAlive, readInit } from './init-process';
 import { StateLayout } from '../state-layout';
 
 /** The container's folder goes last, so that `list` finds one whose removal was cut short. */
-export async function destroyContainer(layout: StateLayout, id: string): Promise<void> {
+export async function destroyContainer(
+  layout: StateLayout,
+  id: string,
+  onceStopped?: () => Promise<void>,
+): Promise<void> {
   const folder = layout.container(id);
   const init = await readInit(layout, id);
   // runc looks at the process only every 100 ms after its own kill. Killed beforehand, it is usually gone at once.
@@ -16,5 +20,6 @@ export async function destroyContainer(layout: StateLayout, id: string): Promise
     await runProgram('runc', ['--root', layout.runc, 'delete', '--force', id]);
   if (init && (await isAlive(init))) throw new Error(`Container ${id} is still running`);
   await removeCgroup(join(layout.label, id));
+  await onceStopped?.();
   await removeTree(folder);
 }

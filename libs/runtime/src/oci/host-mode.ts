@@ -1,4 +1,4 @@
-import { diskEnforcement } from '../enforcement';
+import { diskEnforcement, sandboxDiskEnforcement } from '../enforcement';
 import type { Capabilities, Enforcement } from '../runtime';
 import { isUnified, type Controller } from './cgroups';
 
@@ -28,7 +28,9 @@ export function capabilitiesOf({ root, controllers, loopDisks }: HostMode): Capa
       memory: byCgroup('memory'),
       processes: byCgroup('pids'),
       disk: diskEnforcement(loopDisks),
+      sandbox_disk: sandboxDiskEnforcement(loopDisks, diskEnforcement(loopDisks).remedy),
     },
     network: false,
+    freeze: controllers.length > 0,
   };
 }

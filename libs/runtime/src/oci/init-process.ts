@@ -12,6 +12,7 @@ export interface InitProcess {
   /** Empty if the container has no cgroup of its own. */
   cgroups: CgroupFolders;
   firstHostId: number;
+  machine: boolean;
 }
 
 /** The fields of `/proc/<pid>/stat` after the name, which a process chooses itself. */
@@ -29,7 +30,7 @@ async function identityOf(pid: number): Promise<string | undefined> {
 
 export async function recordInit(
   layout: StateLayout,
-  { id, mode, firstHostId }: ContainerPlan,
+  { id, mode, firstHostId, machine }: ContainerPlan,
 ): Promise<InitProcess> {
   const pid = Number(await readFile(layout.container(id, 'pid'), 'utf8'));
   const identity = await identityOf(pid);
@@ -42,6 +43,7 @@ export async function recordInit(
     identity,
     cgroups: mode.controllers.length > 0 ? await cgroupsOf(pid) : {},
     firstHostId,
+    machine: machine !== undefined,
   };
   await writeFile(layout.container(id, 'init.partial'), JSON.stringify(init));
   await rename(layout.container(id, 'init.partial'), layout.container(id, 'init.json'));

@@ -2,10 +2,11 @@ import { randomInt } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { access, writeFile } from 'node:fs/promises';
 import { join, relative, resolve } from 'node:path';
-import { PaddockError, quote } from '@paddock/contracts';
+import { PaddockError, quote, type RegistryCredentials } from '@paddock/contracts';
 import { listenInFolder } from '../channel';
+import { FIRST_HOST_ID, IDS_PER_CONTAINER, MACHINE_HOST_ID } from '../host-ids';
 import { BUILT_IN_IMAGES, isBuiltIn } from '../images/built-in';
-import { prepareHostImage } from '../images/host-image';
+import { prepareHostImage, shiftedCopy } from '../images/host-image';
 import type { Image } from '../images/image';
 import { RegistryImages } from '../images/registry-images';
 import { assembleKit, EXECUTOR_COMMAND } from '../kit/assemble-kit';
@@ -19,12 +20,14 @@ import type {
   ContainerState,
   ContainerUsage,
   LogQuery,
-  RegistryCredentials,
+  ContainerKind,
   Runtime,
   RuntimeFolders,
 } from '../runtime';
+import { StateLayout } from '../state-layout';
+import { FolderVolumes } from '../volumes/named-volumes';
+import { Volumes } from '../volumes/volumes';
 import { limitsNotInForce, removeCgroup, resourcesFor, sawOutOfMemory } from './cgroups';
-import { IDS_PER_CONTAINER } from './container-config';
 import { readLog, trimLog } from './container-log';
 import { containerUsage } from './container-usage';
 import { destroyContainer } from './destroy-container';
@@ -32,26 +35,35 @@ import { capabilitiesOf, type HostMode } from './host-mode';
 import { isAlive, readInit } from './init-process';
 import { probeHost } from './probe-host';
 import { runcOptions, startContainer } from './start-container';
-import { StateLayout } from '../state-layout';
 
-/** Far above any account, and above the ranges that `useradd` gives out. */
-const FIRST_HOST_ID = 2 ** 30;
 const ID_RANGES = 16_000;
 
 /** Containers on runc, with no daemon. */
 export class OciRuntime implements Runtime {
   readonly type = 'oci';
+  readonly volumes: Volumes;
   private readonly layout: StateLayout;
-  private readonly registry: RegistryImages;
+  private readonly registries: Record<ContainerKind, RegistryImages>;
   /** The first host id of each container. */
   private readonly hostIds = new Map<string, number>();
   private kit!: string;
-  private hostImage!: Image;
+  private hostImages!: Record<ContainerKind, Image>;
   private mode!: HostMode;
 
   constructor(private readonly folders: RuntimeFolders) {
     this.layout = new StateLayout(resolve(folders.directory));
-    this.registry = new RegistryImages(this.layout.shared, this.layout.pulls);
+    const { directory, shared, pulls } = this.layout;
+    const registry = (kind: ContainerKind): RegistryImages =>
+      new RegistryImages(shared, join(pulls, kind), kind);
+    this.registries = { session: registry('session'), machine: registry('machine') };
+    const root = process.getuid?.() === 0;
+    const shift = root ? MACHINE_HOST_ID : 0;
+    this.volumes = new Volumes(this.layout, new FolderVolumes(join(directory, 'volumes'), shift), () => ({
+      mounts: root,
+      sharesFiles: true,
+      byName: false,
+      shift,
+    }));
   }
 
   async prepare(): Promise<Capabilities> {
@@ -64,10 +76,15 @@ export class OciRuntime implements Runtime {
       prepareHostImage(shared, directory),
     ]);
     this.kit = relative(shared, kit);
-    this.hostImage = hostImage;
+    const machineImage =
+      process.getuid?.() === 0 ? await shiftedCopy(shared, hostImage, MACHINE_HOST_ID) : hostImage;
+    this.hostImages = { session: hostImage, machine: machineImage };
     for (const id of await this.list())
       this.hostIds.set(id, (await readInit(this.layout, id))?.firstHostId ?? 0);
-    await this.layout.removeOutdated([kit, join(shared, hostImage.root)]);
+    await this.layout.removeOutdated([
+      kit,
+      ...[hostImage, machineImage].map(({ root }) => join(shared, root)),
+    ]);
     this.mode = await probeHost(this.layout, {
       image: hostImage,
       kit: this.kit,
@@ -84,19 +101,25 @@ export class OciRuntime implements Runtime {
     return listenInFolder(this.layout.container(id, 'channel'), listener);
   }
 
-  async pull(image: string, credentials?: RegistryCredentials): Promise<void> {
-    if (!isBuiltIn(image)) await this.registry.pull(image, credentials);
+  async pull(
+    image: string,
+    credentials?: RegistryCredentials,
+    kind: ContainerKind = 'session',
+  ): Promise<void> {
+    if (!isBuiltIn(image)) await this.registries[kind].pull(image, credentials);
   }
 
   async images(): Promise<string[]> {
-    return [...BUILT_IN_IMAGES, ...(await this.registry.names())];
+    const pulled = await Promise.all(Object.values(this.registries).map((registry) => registry.names()));
+    return [...new Set([...BUILT_IN_IMAGES, ...pulled.flat()])];
   }
 
-  async create({ id, image: name, limits }: ContainerSpec): Promise<void> {
-    const firstHostId = this.freeHostId();
+  async create({ id, image: name, limits, machine }: ContainerSpec): Promise<void> {
+    const kind = machine ? 'machine' : 'session';
+    const firstHostId = machine ? MACHINE_HOST_ID : this.freeHostId();
     this.hostIds.set(id, firstHostId);
     try {
-      const image = isBuiltIn(name) ? this.hostImage : await this.registry.find(name);
+      const image = isBuiltIn(name) ? this.hostImages[kind] : await this.registries[kind].find(name);
       if (!image) throw new PaddockError('invalid', `The image ${quote(name)} has not been pulled.`);
       await startContainer(this.layout, {
         id,
@@ -106,7 +129,9 @@ export class OciRuntime implements Runtime {
         kit: this.kit,
         mode: this.mode,
         command: EXECUTOR_COMMAND,
+        machine: machine && { mounts: await this.volumes.pin(id, machine) },
       });
+      await this.volumes.unpin(id);
     } catch (error) {
       await this.destroy(id);
       throw error;
@@ -114,7 +139,7 @@ export class OciRuntime implements Runtime {
   }
 
   async destroy(id: string): Promise<void> {
-    await destroyContainer(this.layout, id);
+    await destroyContainer(this.layout, id, () => this.volumes.release(id));
     this.hostIds.delete(id);
   }
 
@@ -148,12 +173,21 @@ export class OciRuntime implements Runtime {
       throw new Error(`The kernel did not take the new limits on ${lacking.join(', ')}`);
   }
 
+  async freeze(id: string, frozen: boolean): Promise<void> {
+    const runc = (command: string): Promise<string> =>
+      runProgram('runc', [...runcOptions(this.layout, this.mode), command, id]);
+    await runc(frozen ? 'pause' : 'resume').catch(async (error: unknown) => {
+      const { status } = JSON.parse(await runc('state')) as { status: string };
+      if (status !== (frozen ? 'paused' : 'running')) throw error;
+    });
+  }
+
   /** Called for every container every few seconds, which makes it the place to keep its log short. */
   async stats(id: string): Promise<ContainerUsage | undefined> {
     const init = await readInit(this.layout, id);
     if (!init || !(await isAlive(init))) return undefined;
     await trimLog(this.layout.container(id, 'log'));
-    return containerUsage(init, this.mode, this.layout.container(id, 'workspace'));
+    return containerUsage(init, this.mode, this.layout.container(id));
   }
 
   logs(id: string, query: LogQuery): Promise<string> {

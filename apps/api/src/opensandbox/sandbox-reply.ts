@@ -1,0 +1,34 @@
+import type { Sandbox, SessionPhase } from '@paddock/contracts';
+
+export const STATES: Record<SessionPhase, [state: string, reason: string]> = {
+  creating: ['Pending', 'CONTAINER_STARTING'],
+  running: ['Running', 'CONTAINER_RUNNING'],
+  pausing: ['Pausing', 'CONTAINER_PAUSING'],
+  paused: ['Paused', 'CONTAINER_PAUSED'],
+  resuming: ['Resuming', 'CONTAINER_RESUMING'],
+  completed: ['Terminated', 'CONTAINER_EXITED'],
+  terminated: ['Terminated', 'TERMINATED'],
+  timeout: ['Terminated', 'IDLE_TIMEOUT'],
+  failed: ['Failed', 'CONTAINER_EXITED_ERROR'],
+};
+
+function unlessEmpty(values: Record<string, string> = {}): Record<string, string> | undefined {
+  return Object.keys(values).length > 0 ? values : undefined;
+}
+
+/** What is absent is left out, since published clients fail on null. */
+export function toSandboxReply(sandbox: Sandbox): object {
+  const [state, reason] = STATES[sandbox.phase];
+  const message = [sandbox.status_reason, ...sandbox.notices].filter(Boolean).join(' ') || undefined;
+  return {
+    id: sandbox.id,
+    image: { uri: sandbox.image },
+    platform: sandbox.machine?.platform ?? undefined,
+    status: { state, reason, message, lastTransitionAt: sandbox.history.at(-1)?.at },
+    metadata: unlessEmpty(sandbox.metadata),
+    extensions: unlessEmpty(sandbox.details?.extensions),
+    entrypoint: sandbox.details?.entrypoint ?? [],
+    expiresAt: sandbox.expires_at ?? undefined,
+    createdAt: sandbox.created_at,
+  };
+}

@@ -1,0 +1,88 @@
+import { createInterface } from 'node:readline';
+import { StringDecoder } from 'node:string_decoder';
+import { countOomKills } from '../../cgroup';
+import { PipedProcess } from '../../machine/piped-process';
+import type { Workload } from '../../machine/workload';
+import type { KernelMessage } from '../../kernel/messages';
+import { kernelCommand } from './kernel-commands';
+
+/** Code that ignores an interrupt for this long costs its context's state. */
+const INTERRUPT_GRACE_MS = 5000;
+
+export interface Listener {
+  output(stream: 'stdout' | 'stderr', text: string): void;
+  message(message: Exclude<KernelMessage, { type: 'done' }>): void;
+}
+
+/** A process that runs one cell at a time. What it writes between cells is dropped. */
+export class Kernel {
+  readonly process: PipedProcess;
+  /** Settles once it has started, and again after each cell. */
+  idle: Promise<void>;
+  private finish!: () => void;
+
+  constructor(
+    workload: Workload,
+    language: string,
+    cwd: string,
+    private listener?: Listener,
+  ) {
+    const env = { MPLBACKEND: 'Agg', ...workload.environment() };
+    this.process = new PipedProcess(
+      workload,
+      { argv: kernelCommand(workload, language), cwd, env },
+      { channels: 2 },
+    );
+    this.idle = new Promise((resolve) => (this.finish = resolve));
+    const decoders = { stdout: new StringDecoder(), stderr: new StringDecoder() };
+    this.process.onOutput = (stream, bytes): void =>
+      this.listener?.output(stream, decoders[stream].write(bytes));
+    this.process.channel(3).resume();
+    createInterface(this.process.channel(4))
+      .on('line', (line) => this.receive(line))
+      .on('error', () => undefined);
+    const oomKills = countOomKills();
+    void this.process.exited.then(({ code }) => {
+      const why =
+        code === 137 && countOomKills() > oomKills ? 'ran out of memory' : `ended with code ${code}`;
+      this.listener?.message({
+        type: 'error',
+        ename: 'KernelDied',
+        evalue: `The interpreter ${why}, and the context's variables are lost.`,
+        traceback: [],
+      });
+      this.settle();
+    });
+  }
+
+  run(code: string, listener: Listener): Promise<void> {
+    this.listener = listener;
+    this.process.channel(3).write(`${code}\0`);
+    return (this.idle = new Promise((resolve) => (this.finish = resolve)));
+  }
+
+  async interrupt(): Promise<void> {
+    if (!this.listener) return;
+    this.process.signal('SIGINT');
+    const timer = setTimeout(() => this.process.signal('SIGKILL'), INTERRUPT_GRACE_MS);
+    await this.idle;
+    clearTimeout(timer);
+  }
+
+  private receive(line: string): void {
+    // What the cell printed before this must be sent before it.
+    this.process.drain();
+    try {
+      const message = JSON.parse(line) as KernelMessage;
+      if (message.type === 'done') this.settle();
+      else this.listener?.message(message);
+    } catch {
+      // The code itself wrote to the descriptor.
+    }
+  }
+
+  private settle(): void {
+    this.listener = undefined;
+    this.finish();
+  }
+}

@@ -1,0 +1,51 @@
+import { availableParallelism, cpus, freemem, totalmem } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { MIB } from '@paddock/contracts/executor';
+import { cgroupNumber } from '../cgroup';
+import type { Routes } from './http/call';
+
+const SAMPLE_MS = 200;
+const WATCH_MS = 1000;
+const CPU_PERIOD_MICROSECONDS = 100_000;
+
+function cpuMilliseconds(): number {
+  const nanoseconds =
+    cgroupNumber('cpuacct/cpuacct.usage') ?? 1000 * (cgroupNumber('cpu.stat', 'usage_usec') ?? NaN);
+  return nanoseconds / 1e6 || cpus().reduce((sum, { times }) => sum + times.user + times.nice + times.sys, 0);
+}
+
+/** The sandbox's own figures. Only one that has no cgroup shows the host's. */
+async function sample(spanMs: number): Promise<object> {
+  const [before, startedAt] = [cpuMilliseconds(), performance.now()];
+  await sleep(spanMs);
+  const quota = cgroupNumber('cpu.max') ?? cgroupNumber('cpu/cpu.cfs_quota_us') ?? Infinity;
+  const cores = Math.min(quota / CPU_PERIOD_MICROSECONDS, availableParallelism());
+  const charged =
+    cgroupNumber('memory.current') ?? cgroupNumber('memory/memory.usage_in_bytes') ?? totalmem() - freemem();
+  const droppable =
+    cgroupNumber('memory.stat', 'inactive_file') ??
+    cgroupNumber('memory/memory.stat', 'total_inactive_file') ??
+    0;
+  const limit = cgroupNumber('memory.max') ?? cgroupNumber('memory/memory.limit_in_bytes') ?? Infinity;
+  return {
+    cpu_count: cores,
+    cpu_used_pct: Math.min(
+      (100 * (cpuMilliseconds() - before)) / (performance.now() - startedAt) / cores,
+      100,
+    ),
+    mem_total_mib: Math.min(limit, totalmem()) / MIB,
+    mem_used_mib: Math.max(charged - droppable, 0) / MIB,
+    timestamp: Date.now(),
+  };
+}
+
+export const metricRoutes: Routes = {
+  'GET /metrics': () => sample(SAMPLE_MS),
+  'GET /metrics/watch': async ({ response }) => {
+    response.writeHead(200, { 'Content-Type': 'text/event-stream', 'Cache-Control': 'no-cache' });
+    for (let spanMs = SAMPLE_MS; !response.destroyed; spanMs = WATCH_MS) {
+      const line = `${JSON.stringify(await sample(spanMs))}\n`;
+      if (!response.writableNeedDrain) response.write(line);
+    }
+  },
+};

@@ -1,0 +1,74 @@
+import { readIfThere } from '../../cgroup';
+import { PipedProcess, signalGroup, type StreamName } from '../../machine/piped-process';
+import type { Workload } from '../../machine/workload';
+
+/** A shell on a terminal, or on pipes. */
+export interface ShellProcess {
+  mode: 'pty' | 'pipe';
+  exited: Promise<number>;
+  write(bytes: Buffer): void;
+  resize(columns: number, rows: number): void;
+  signal(signal: NodeJS.Signals): void;
+  hold(held: boolean): void;
+}
+
+export interface ShellRequest {
+  cwd: string;
+  command?: string;
+  onOutput(stream: StreamName, bytes: Buffer): void;
+}
+
+function shellArguments(workload: Workload, command?: string): string[] {
+  const shell = workload.shell();
+  return [
+    shell,
+    ...(shell.endsWith('bash') ? ['--norc', '--noprofile'] : []),
+    ...(command ? ['-c', command] : []),
+  ];
+}
+
+export function startOnPipes(workload: Workload, { cwd, command, onOutput }: ShellRequest): ShellProcess {
+  const shell = new PipedProcess(workload, { argv: shellArguments(workload, command), cwd }, { stdin: true });
+  shell.onOutput = onOutput;
+  return {
+    mode: 'pipe',
+    exited: shell.exited.then(({ code }) => code),
+    write: (bytes) => shell.channel(0).write(bytes),
+    resize: () => undefined,
+    signal: (signal) => shell.signal(signal),
+    hold: (held) => shell.hold(held),
+  };
+}
+
+export async function startOnTerminal(
+  workload: Workload,
+  { cwd, command, onOutput }: ShellRequest,
+): Promise<ShellProcess> {
+  const { spawn } = await import('@lydell/node-pty');
+  const [program, ...args] = workload.command({ argv: shellArguments(workload, command) });
+  const terminal = spawn(program, args, {
+    name: 'xterm-256color',
+    cols: 80,
+    rows: 24,
+    cwd,
+    env: workload.environment(),
+    encoding: null,
+  });
+  terminal.onData((bytes) => onOutput('stdout', bytes as unknown as Buffer));
+  return {
+    mode: 'pty',
+    exited: new Promise((resolve) =>
+      terminal.onExit(({ exitCode, signal }) => resolve(signal ? 128 + signal : exitCode)),
+    ),
+    write: (bytes) => terminal.write(bytes as unknown as string),
+    resize: (columns, rows) => terminal.resize(columns, rows),
+    signal(signal): void {
+      // As a key would, to the job in the foreground, which has a process group of its own.
+      const stat = readIfThere(`/proc/${terminal.pid}/stat`);
+      const foreground = Number(stat.slice(stat.lastIndexOf(')') + 2).split(' ')[5]);
+      if (foreground > 0) signalGroup(foreground, signal);
+      if (!(foreground > 0) || signal === 'SIGKILL' || signal === 'SIGHUP') signalGroup(terminal.pid, signal);
+    },
+    hold: (held) => (held ? terminal.pause() : terminal.resume()),
+  };
+}

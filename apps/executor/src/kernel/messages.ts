@@ -1,0 +1,5 @@
+/** What a kernel writes to descriptor 4, one JSON object a line. It also sends `done` once it has started. */
+export type KernelMessage =
+  | { type: 'result'; data: Record<string, string> }
+  | { type: 'error'; ename: string; evalue: string; traceback: string[] }
+  | { type: 'done' };

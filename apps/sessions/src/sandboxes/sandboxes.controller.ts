@@ -1,0 +1,81 @@
+import { Controller } from '@nestjs/common';
+import {
+  Sandboxes,
+  type NewSandbox,
+  type Page,
+  type Sandbox,
+  type SandboxQuery,
+  type SandboxRoute,
+} from '@paddock/contracts';
+import { Answers } from '@paddock/messaging';
+import { Settings } from '@paddock/service';
+import { TouchSession } from '../expiry/touch-session';
+import { EndSession } from '../lifecycle/end-session';
+import { toSandbox } from '../store/session-views';
+import { CreateSandbox } from './create-sandbox';
+import { SandboxStore } from './sandbox.store';
+
+/** A client's clock may be this far ahead of ours. */
+const CLOCK_ALLOWANCE_MS = 60_000;
+
+@Controller()
+export class SandboxesController {
+  constructor(
+    private readonly store: SandboxStore,
+    private readonly creation: CreateSandbox,
+    private readonly ending: EndSession,
+    private readonly activity: TouchSession,
+    private readonly settings: Settings,
+  ) {}
+
+  @Answers(Sandboxes.create)
+  async create(request: NewSandbox): Promise<Sandbox> {
+    return toSandbox(await this.creation.create(request));
+  }
+
+  @Answers(Sandboxes.get)
+  async get({ id }: { id: string }): Promise<Sandbox> {
+    return toSandbox(await this.store.get(id));
+  }
+
+  @Answers(Sandboxes.list)
+  async list(query: SandboxQuery): Promise<Page<Sandbox>> {
+    const { items, total } = await this.store.list(query);
+    return { items: items.map(toSandbox), total };
+  }
+
+  /** Ended first: if we die in between, it must not live on where nobody can see it. */
+  @Answers(Sandboxes.delete)
+  async delete({ id }: { id: string }): Promise<void> {
+    await this.store.get(id);
+    await this.ending.terminate(id);
+    await this.store.unlist(id);
+  }
+
+  @Answers(Sandboxes.patchMetadata)
+  async patchMetadata({
+    id,
+    changes,
+  }: {
+    id: string;
+    changes: Record<string, string | null>;
+  }): Promise<Sandbox> {
+    return toSandbox(await this.store.patchMetadata(id, changes));
+  }
+
+  @Answers(Sandboxes.renew)
+  renew({ id, expires_at }: { id: string; expires_at: number }): Promise<void> {
+    const { PADDOCK_SANDBOX_MAX_TIMEOUT_SECONDS: timeout, PADDOCK_SESSION_LIFETIME_SECONDS: lifetime } =
+      this.settings.env;
+    return this.store.renew(id, expires_at, ({ machine, created_at }) =>
+      machine ? Date.now() + timeout * 1000 + CLOCK_ALLOWANCE_MS : created_at + lifetime * 1000,
+    );
+  }
+
+  @Answers(Sandboxes.route)
+  async route({ id }: { id: string }): Promise<SandboxRoute> {
+    const { status, runtime_node, container_id, details, idle_deadline } = await this.store.get(id);
+    if (idle_deadline !== null) await this.activity.touch(id);
+    return { phase: status, runtime_node, container_id, secure_access: details?.secure_access ?? false };
+  }
+}

@@ -1,0 +1,78 @@
+import type {
+  Machine,
+  Pool,
+  PoolCapacity,
+  PoolTemplate,
+  Sandbox,
+  SandboxDetails,
+  SandboxSecrets,
+} from '../records/sandbox';
+import type { Resources, SessionPhase } from '../records/session';
+import type { Page, PageRequest } from '../requests/page';
+import { subject, type Signal } from './subject';
+
+export interface NewSandbox {
+  /** A pool's name, or `*` for whichever has the most members ready. */
+  source: { image: string; resources: Partial<Resources> } | { pool: string };
+  env_vars: Record<string, string>;
+  machine: Machine;
+  details: SandboxDetails;
+  metadata: Record<string, string>;
+  /** Null means that it never expires. */
+  timeout_seconds: number | null;
+  secrets: SandboxSecrets;
+}
+
+export interface SandboxQuery extends PageRequest {
+  phases?: SessionPhase[];
+  metadata: [key: string, value: string][];
+}
+
+/** Where a sandbox's traffic goes. */
+export type SandboxRoute = Pick<Sandbox, 'phase' | 'runtime_node' | 'container_id'> & {
+  secure_access: boolean;
+};
+
+/** A sandbox that was deleted or has expired is not found by any of these. */
+export const Sandboxes = {
+  create: subject<NewSandbox, Sandbox>('sessions', 'create-sandbox', { timeoutMs: 10_000 }),
+  get: subject<{ id: string }, Sandbox>('sessions', 'get-sandbox'),
+  list: subject<SandboxQuery, Page<Sandbox>>('sessions', 'list-sandboxes'),
+  delete: subject<{ id: string }>('sessions', 'delete-sandbox', { timeoutMs: 15_000 }),
+  /** A null value removes its key. */
+  patchMetadata: subject<{ id: string; changes: Record<string, string | null> }, Sandbox>(
+    'sessions',
+    'patch-metadata',
+  ),
+  renew: subject<{ id: string; expires_at: number }>('sessions', 'renew-sandbox'),
+  /** Counts as activity. */
+  route: subject<{ id: string }, SandboxRoute>('sessions', 'route-to-sandbox'),
+};
+
+export const SessionMoved: Signal<{ id: string }> = { name: 'paddock.signals.session-moved' };
+
+export interface NewPool {
+  name: string;
+  template: Omit<PoolTemplate, 'resources'> & { resources: Partial<Resources> };
+  capacity: PoolCapacity;
+}
+
+export interface PoolShare {
+  name: string;
+  revision: string;
+  size: number;
+  template: PoolTemplate;
+}
+
+export const Pools = {
+  create: subject<NewPool, Pool>('sessions', 'create-pool'),
+  get: subject<{ name: string }, Pool>('sessions', 'get-pool'),
+  list: subject<null, Pool[]>('sessions', 'list-pools'),
+  resize: subject<{ name: string; capacity: PoolCapacity }, Pool>('sessions', 'resize-pool'),
+  delete: subject<{ name: string }>('sessions', 'delete-pool'),
+  /** How many members of each pool this node should keep ready. */
+  shares: subject<{ node_name: string }, PoolShare[]>('sessions', 'pool-shares'),
+};
+
+/** A pool, or the number of its sandboxes. */
+export const PoolsChanged: Signal<null> = { name: 'paddock.signals.pools-changed' };

@@ -1,0 +1,36 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import { EGRESS_PORT, EXECD_PORT, PaddockError } from '@paddock/contracts';
+import { matchesSecret, sign } from '@paddock/service';
+
+export const SECURE_ACCESS_HEADER = 'OpenSandbox-Secure-Access';
+
+/** Whoever reaches one of these ports controls the sandbox. */
+const CONTROL_HEADERS: Record<number, string> = {
+  [EXECD_PORT]: 'X-EXECD-ACCESS-TOKEN',
+  [EGRESS_PORT]: 'OPENSANDBOX-EGRESS-AUTH',
+};
+
+export const CREDENTIAL_HEADERS = [SECURE_ACCESS_HEADER, ...Object.values(CONTROL_HEADERS)];
+
+export interface Door {
+  id: string;
+  port: number;
+  secure: boolean;
+}
+
+/** The headers that open one port of one sandbox. They are derived, so they hold for its life and are stored nowhere. */
+export function credentialsFor(secret: string, { id, port, secure }: Door): Record<string, string> {
+  const names = [...(secure ? [SECURE_ACCESS_HEADER] : []), CONTROL_HEADERS[port] ?? []].flat();
+  return Object.fromEntries(names.map((name) => [name, sign(secret, name, id).slice(0, 48)]));
+}
+
+export function assertCredentials(secret: string, door: Door, headers: IncomingHttpHeaders): void {
+  for (const [name, token] of Object.entries(credentialsFor(secret, door))) {
+    if (matchesSecret(String(headers[name.toLowerCase()]), token)) continue;
+    throw new PaddockError(
+      'unauthorized',
+      `The header ${name} is missing or wrong.`,
+      "Send the headers that came with the sandbox's endpoint.",
+    );
+  }
+}

@@ -1,0 +1,3 @@
+export * from './credentials';
+export * from './port-proxy';
+export * from './proxy-error';
