@@ -138,8 +138,9 @@ services:
       python-basic: { condition: service_completed_successfully }
       python-datascience: { condition: service_completed_successfully }
       nodejs-basic: { condition: service_completed_successfully }
+      code-interpreter: { condition: service_completed_successfully }
 
-  # These three are here to be built. They end at once.
+  # These are here to be built. They end at once.
   python-basic:
     <<: *template
     image: paddock/python-basic
@@ -154,6 +155,11 @@ services:
     <<: *template
     image: paddock/nodejs-basic
     build: { <<: *template-build, target: nodejs-basic }
+
+  code-interpreter:
+    <<: *template
+    image: paddock/code-interpreter
+    build: { <<: *template-build, target: code-interpreter }
 
 volumes:
   secrets:

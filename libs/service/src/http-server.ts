@@ -1,5 +1,5 @@
 import type { Server } from 'node:http';
-import { isIPv6, type AddressInfo } from 'node:net';
+import { isIPv6, type AddressInfo, type Socket } from 'node:net';
 import { networkInterfaces } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { NestExpressApplication } from '@nestjs/platform-express';
@@ -10,6 +10,9 @@ export interface Listener {
   port: number;
 }
 
+/** The server's own list leaves out those that were upgraded, and yet it waits for them to close. */
+const connections = new WeakMap<Server, Set<Socket>>();
+
 /** Listens, and returns the URL at which other services reach the server. */
 export async function listen(app: NestExpressApplication, { host, port }: Listener): Promise<string> {
   const server: Server = app.getHttpServer();
@@ -17,6 +20,11 @@ export async function listen(app: NestExpressApplication, { host, port }: Listen
   server.keepAliveTimeout = 75_000;
   // The time for a request to arrive: a 100 MiB upload may come over a slow line.
   server.requestTimeout = 3600_000;
+  const sockets = new Set<Socket>();
+  connections.set(server, sockets);
+  server.on('connection', (socket: Socket) =>
+    sockets.add(socket.once('close', () => sockets.delete(socket))),
+  );
   await app.listen(port, host).catch((error: NodeJS.ErrnoException) => {
     throw error.syscall
       ? new PaddockError('invalid', `Cannot listen on ${host}:${port} (${error.code}).`)
@@ -38,8 +46,7 @@ function outwardAddress(): string {
 export async function stopListening(server: Server, graceMs: number): Promise<void> {
   const closed = new Promise((resolve) => server.close(resolve));
   const closingIdle = setInterval(() => server.closeIdleConnections(), 50);
-  // Upgraded connections are not the server's to close. They end with the process.
   await Promise.race([closed, sleep(graceMs, undefined, { ref: false })]);
   clearInterval(closingIdle);
-  server.closeAllConnections();
+  for (const socket of connections.get(server) ?? []) socket.destroy();
 }

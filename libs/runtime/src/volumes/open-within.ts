@@ -9,7 +9,7 @@ export interface Bounds {
   roots: string[];
   /** For folders that have to be made. */
   owner?: number;
-  mode: number;
+  mode?: number;
   refusal: Error;
 }
 
@@ -44,7 +44,7 @@ export async function openWithin(start: string, path: string, bounds: Bounds): P
       current = child;
       if (!made) continue;
       await assertWithin();
-      await chmod(pathThrough(current), bounds.mode);
+      if (bounds.mode) await chmod(pathThrough(current), bounds.mode);
       if (bounds.owner) await chown(pathThrough(current), bounds.owner, bounds.owner);
     }
     await assertWithin();

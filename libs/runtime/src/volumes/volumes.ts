@@ -115,7 +115,7 @@ export class Volumes {
       if (!mounts) return { path: await realPathOf(whole) };
       part = await openWithin(pathThrough(whole), sub_path, {
         roots: [await realPathOf(whole)],
-        ...(source.kind === 'host' ? { mode: 0o755 } : { mode: 0o777, owner: shift }),
+        ...(source.kind === 'named' && { mode: 0o777, owner: shift }),
         refusal: new PaddockError(
           'invalid',
           `The subPath of volume ${quote(name)} does not lead to a folder or file inside it.`,
@@ -156,7 +156,7 @@ export class Volumes {
           ));
     const refusal = unsupported(name, 'it has no folder on this node in which to find the subPath');
     if (!folder) throw refusal;
-    return openWithin(folder, '', { roots: ['/'], mode: 0, refusal });
+    return openWithin(folder, '', { roots: ['/'], refusal });
   }
 
   private async openOnHost(path: string, hostRoots: string[]): Promise<FileHandle> {
@@ -165,7 +165,7 @@ export class Volumes {
       'invalid',
       `The host path ${quote(path)} does not lead to a folder or file that PADDOCK_HOST_VOLUMES allows.`,
     ).withCode('VOLUME::HOST_PATH_NOT_ALLOWED');
-    return openWithin('/', path, { roots: roots.filter((root) => root !== undefined), mode: 0o755, refusal });
+    return openWithin('/', path, { roots: roots.filter((root) => root !== undefined), refusal });
   }
 }
 
