@@ -14,6 +14,7 @@ export default typescript.config(
     extends: [typescript.configs.strict],
     plugins: { '@nx': nx },
     rules: {
+      '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }],
       '@typescript-eslint/no-extraneous-class': ['error', { allowWithDecorator: true }],
       '@nx/enforce-module-boundaries': [
         'error',

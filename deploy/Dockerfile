@@ -24,6 +24,10 @@ FROM service AS api
 ENV PADDOCK_HOST=0.0.0.0
 CMD ["dist/api/main.js"]
 
+FROM service AS gateway
+ENV PADDOCK_GATEWAY_HOST=0.0.0.0 PADDOCK_GATEWAY_PORT=8080
+CMD ["dist/gateway/main.js"]
+
 FROM service AS sessions
 CMD ["dist/sessions/main.js"]
 
@@ -40,7 +44,7 @@ FROM service AS containers
 # Root, for the daemon's socket and for loop devices.
 USER 0:0
 RUN apt-get update \
-  && apt-get install -y --no-install-recommends apparmor bubblewrap e2fsprogs mount tini \
+  && apt-get install -y --no-install-recommends apparmor bubblewrap e2fsprogs iproute2 mount nftables slirp4netns tini \
   && rm -rf /var/lib/apt/lists/*
 ENV PADDOCK_RUNTIME=docker
 CMD ["dist/containers/main.js"]

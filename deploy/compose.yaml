@@ -87,7 +87,15 @@ services:
     environment:
       <<: *environment
       PADDOCK_API_KEY:
+      PADDOCK_GATEWAY_ADDRESS:
       PADDOCK_S3_PUBLIC_ENDPOINT: http://127.0.0.1:${PADDOCK_S3_PORT:-8333}
+
+  gateway:
+    <<: *service
+    image: paddock/gateway
+    build: { <<: *build, target: gateway }
+    command: [dist/gateway/main.js]
+    ports: ['127.0.0.1:${PADDOCK_GATEWAY_PORT:-28888}:8080']
 
   sessions:
     <<: *service
@@ -119,14 +127,17 @@ services:
     build: { <<: *build, target: containers }
     command: [dist/containers/main.js]
     environment:
+      <<: *environment
+      PADDOCK_EGRESS_CLOSED:
       PADDOCK_WARM_POOLS: ${PADDOCK_WARM_POOLS:-python-datascience=20,python-basic=10,nodejs-basic=5}
     read_only: false
-    # To load the sessions' AppArmor profile, on a host that uses AppArmor.
-    cap_add: [MAC_ADMIN]
+    # To set up each sandbox's network in its own namespace, and to load the sessions' AppArmor profile.
+    pid: host
+    cap_add: [MAC_ADMIN, NET_ADMIN, SYS_ADMIN, SYS_PTRACE]
     cap_drop: []
-    security_opt: ['apparmor=unconfined']
-    # Of the host's devices it may open only loop devices, which hold the workspaces.
-    device_cgroup_rules: ['c 10:237 rw', 'b 7:* rw']
+    security_opt: ['apparmor=unconfined', 'seccomp=unconfined']
+    # Of the host's devices it may open only loop devices, for workspaces, and TUN, for networks.
+    device_cgroup_rules: ['c 10:237 rw', 'b 7:* rw', 'c 10:200 rw']
     volumes:
       - secrets:/secrets:ro
       - node:/data

@@ -10,7 +10,7 @@ CMD ["true"]
 
 FROM nodejs-basic AS python-basic
 RUN apt-get update \
-  && apt-get install -y --no-install-recommends ca-certificates python-is-python3 python3 python3-pip \
+  && apt-get install -y --no-install-recommends ca-certificates curl git python-is-python3 python3 python3-pip \
   && rm -rf /var/lib/apt/lists/*
 
 FROM python-basic AS python-datascience

@@ -9,6 +9,8 @@ const LEFT_OUT = [
   'swagger-ui-dist/*',
   'dockerode',
   'koffi',
+  'ioredis',
+  '@peculiar/x509',
   'mysql2',
   '@aws-sdk/*',
   'yaml',

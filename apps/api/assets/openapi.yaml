@@ -1290,7 +1290,7 @@ components:
         pod_name: { type: [string, 'null'] }
         workspace_path: { type: string, minLength: 1, description: Where the object store keeps the files. }
         resources: { $ref: '#/components/schemas/Resources' }
-        env_vars: { $ref: '#/components/schemas/Environment' }
+        env_vars: { type: object, additionalProperties: { type: string } }
         timeout: { type: [integer, 'null'], minimum: 1, description: Null if none was asked for. }
         created_at: { $ref: '#/components/schemas/Time' }
         updated_at: { $ref: '#/components/schemas/Time' }
@@ -1759,6 +1759,7 @@ components:
             - session.created
             - session.running
             - session.paused
+            - session.renewed
             - session.restarting
             - session.ended
             - execution.submitted

@@ -192,6 +192,10 @@ paths:
       summary: Find where a port is reached
       parameters:
         - { name: use_server_proxy, in: query, schema: { type: boolean } }
+        - name: expires
+          in: query
+          description: Asks for a signed route, which works until this Unix time in seconds.
+          schema: { type: integer, minimum: 1 }
       responses:
         '200':
           description: The address, and the headers to send there.
@@ -534,6 +538,24 @@ components:
         metadata: { $ref: '#/components/schemas/Texts' }
         extensions: { $ref: '#/components/schemas/Texts' }
         platform: { $ref: '#/components/schemas/Platform' }
+        networkPolicy:
+          type: object
+          properties:
+            defaultAction: { enum: [allow, deny] }
+            egress:
+              description: The first rule that matches decides.
+              type: array
+              maxItems: 4096
+              items:
+                type: object
+                properties:
+                  action: { enum: [allow, deny] }
+                  target: { type: string, description: 'A name, `*.name`, an address or a range.' }
+                  ports: { type: array, maxItems: 64, items: { type: integer, minimum: 1, maximum: 65535 } }
+        credentialProxy:
+          description: Whether the sandbox can have a credential vault. It needs a `networkPolicy`.
+          type: object
+          properties: { enabled: { type: boolean } }
         secureAccess: { type: boolean, description: Whether every port asks for the endpoint's headers. }
         volumes: { type: array, maxItems: 32, items: { $ref: '#/components/schemas/Volume' } }
       examples:

@@ -1,4 +1,4 @@
-import { PortProxy } from '@paddock/proxy';
+import { AccessListener, EgressApi, PortProxy } from '@paddock/proxy';
 import { runService } from '@paddock/service';
 import { ObjectStore, openObjectStore } from '@paddock/storage';
 import { assertSafeToListen } from './access/local-origin';
@@ -7,7 +7,7 @@ import { ResultWaiter } from './executions/result-waiter';
 import { ResultWriter } from './executions/result-writer';
 import { SendFile } from './files/send-file';
 import { ErrorFilter } from './http/error-filter';
-import { mountOpenSandbox } from './opensandbox/server-proxy';
+import { DirectRenewal, mountOpenSandbox } from './opensandbox/server-proxy';
 import { StartWaiter } from './opensandbox/start-waiter';
 import { serveDocsAssets } from './operations/docs.controller';
 import { observeRequests } from './operations/observe-requests';
@@ -24,13 +24,15 @@ runService('api', async ({ settings }) => {
       SendFile,
       StartWaiter,
       PortProxy,
+      EgressApi,
+      { provide: AccessListener, useClass: DirectRenewal },
     ],
     edge: {
       host,
       port,
       configure(app): void {
         app.use(observeRequests);
-        mountOpenSandbox(app, apiKey !== undefined);
+        mountOpenSandbox(app, settings);
         app.useGlobalFilters(new ErrorFilter());
         serveDocsAssets(app);
       },

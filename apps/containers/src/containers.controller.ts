@@ -1,5 +1,5 @@
 import { Controller } from '@nestjs/common';
-import { Containers } from '@paddock/contracts';
+import { Containers, type NetworkConfig } from '@paddock/contracts';
 import type {
   ContainerDetails,
   Delivery,
@@ -14,6 +14,7 @@ import { FreezeContainer } from './lifecycle/freeze-container';
 import { LaunchContainer } from './lifecycle/launch-container';
 import { RemoveContainer } from './lifecycle/remove-container';
 import { DescribeContainers } from './monitoring/describe-containers';
+import { Networks } from './network/networks';
 import { Admission } from './node/admission';
 import { Inventory } from './node/inventory';
 import { LocalNode } from './node/local-node';
@@ -26,6 +27,7 @@ export class ContainersController {
     private readonly node: LocalNode,
     private readonly admission: Admission,
     private readonly machines: MachinePolicy,
+    private readonly networks: Networks,
     private readonly freezing: FreezeContainer,
     private readonly inventory: Inventory,
     private readonly launching: LaunchContainer,
@@ -37,7 +39,10 @@ export class ContainersController {
   @Answers(Containers.reserve)
   async reserve(needs: Needs): Promise<Placement & { warm: boolean }> {
     await this.node.runtime.check();
-    const notices = needs.machine ? await this.machines.check(needs.machine) : [];
+    const notices = [
+      ...this.networks.check(needs),
+      ...(needs.machine ? await this.machines.check(needs.machine) : []),
+    ];
     return { ...this.admission.reserve(needs), notices };
   }
 
@@ -77,6 +82,11 @@ export class ContainersController {
   @Answers(Containers.remove)
   remove({ container_id, save }: { container_id: string; save: boolean }): Promise<void> {
     return this.removal.remove(container_id, { save });
+  }
+
+  @Answers(Containers.configureNetwork)
+  configureNetwork({ container_id, config }: { container_id: string; config: NetworkConfig }): Promise<void> {
+    return this.networks.configure(container_id, config);
   }
 
   @Answers(Containers.freeze)

@@ -13,6 +13,11 @@ import { SuperviseContainers } from './lifecycle/supervise-containers';
 import { BootContainer } from './lifecycle/boot-container';
 import { DescribeContainers } from './monitoring/describe-containers';
 import { ProbeContainers } from './monitoring/probe-containers';
+import { CertificateAuthority } from './network/certificate-authority';
+import { DnsForwarder } from './network/dns-forwarder';
+import { Networks } from './network/networks';
+import { NodeBoundary } from './network/node-boundary';
+import { Resolver } from './network/resolver';
 import { Admission } from './node/admission';
 import { ContainerRecords } from './node/container-records';
 import { Inventory } from './node/inventory';
@@ -37,6 +42,8 @@ runService('containers', async ({ settings, health }) => {
   for (const [limit, { enforced, detail, remedy }] of Object.entries(capabilities.limits)) {
     if (!enforced) log.warn({ limit, detail, remedy }, `The ${limit} limit cannot be enforced on this node`);
   }
+  if (capabilities.network.machine && settings.env.PADDOCK_NETWORK !== 'none')
+    log.warn({ reason: capabilities.network.machine }, 'Sandboxes on this node have no network');
   return {
     node: name,
     controllers: [ContainersController, DeliveryController],
@@ -52,6 +59,14 @@ runService('containers', async ({ settings, health }) => {
       LaunchContainer,
       RemoveContainer,
       SuperviseContainers,
+      {
+        provide: CertificateAuthority,
+        useValue: new CertificateAuthority(join(directory, 'vault-authority.json')),
+      },
+      Resolver,
+      NodeBoundary,
+      DnsForwarder,
+      Networks,
       MachinePolicy,
       FreezeContainer,
       TunnelServer,

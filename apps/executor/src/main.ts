@@ -21,7 +21,7 @@ if (workload && process.argv[2] === CONFINED_ARGUMENT) {
   const workspace = new Workspace(callbacks);
   const launcher = new Launcher(workload);
   const jobs = new JobQueue(launcher, workspace, callbacks);
-  const role = workload ? machineRole(workload, callbacks) : sessionRole(jobs);
+  const role = workload ? machineRole(workload, callbacks) : sessionRole(jobs, callbacks);
   serveCommands(commandRoutes(role, launcher, jobs, workspace));
   log('Executor started');
 }

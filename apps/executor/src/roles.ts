@@ -9,17 +9,32 @@ import { tunnelToServer, type Tunnel } from './ports/tunnel';
 
 /** What differs between the executor of a session and that of a machine. */
 export interface Role {
-  assign(assignment: Assignment): void;
+  assign(assignment: Assignment): Promise<void>;
   /** A connection to OpenSandbox's API. */
   execd(): Promise<Tunnel>;
   output(): string;
 }
 
-export function sessionRole(jobs: JobQueue): Role {
+/** Resolves once the container's programs can look up names. Loaded late, so that one with no network pays nothing. */
+function networkJoiner(
+  callbacks: CallbackClient,
+  workload?: Workload,
+): (assignment: Assignment) => Promise<void> {
+  let joined: Promise<void> | undefined;
+  return async ({ network }) => {
+    if (network)
+      await (joined ??= import('./network/join-network.js').then(({ joinNetwork }) =>
+        joinNetwork(callbacks, network.certificate, workload),
+      ));
+  };
+}
+
+export function sessionRole(jobs: JobQueue, callbacks: CallbackClient): Role {
+  const join = networkJoiner(callbacks);
   const execd = new ConfinedExecd(() => jobs.saveSoon());
   let current: Assignment;
   return {
-    assign: (assignment) => (current = assignment),
+    assign: (assignment) => join((current = assignment)),
     execd: () => execd.tunnel(current),
     output: () => '',
   };
@@ -27,10 +42,12 @@ export function sessionRole(jobs: JobQueue): Role {
 
 export function machineRole(workload: Workload, callbacks: CallbackClient): Role {
   const entrypoints = new Entrypoints(workload, callbacks);
+  const join = networkJoiner(callbacks, workload);
   let execd: Promise<Tunnel>;
   return {
-    assign(assignment): void {
+    async assign(assignment): Promise<void> {
       if (execd === undefined) prepareMachine(workload);
+      await join(assignment);
       workload.variables = assignment.env;
       entrypoints.start(assignment.entrypoints);
       // Loaded only here, since a session's executor should be small.

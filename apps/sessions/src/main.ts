@@ -1,6 +1,8 @@
 import { Outbox } from '@paddock/messaging';
 import { Database } from '@paddock/persistence';
 import { runService } from '@paddock/service';
+import { ChangeEgress } from './egress/change-egress';
+import { EgressController } from './egress/egress.controller';
 import { ExpireSessions } from './expiry/expire-sessions';
 import { TouchSession } from './expiry/touch-session';
 import { CreateSession } from './lifecycle/create-session';
@@ -16,6 +18,8 @@ import { RemoveContainer } from './nodes/remove-container';
 import { PauseSession } from './pausing/pause-session';
 import { PoolCatalog } from './pools/pool-catalog';
 import { PoolsController } from './pools/pools.controller';
+import { IntentConsumer } from './renewal/intent-consumer';
+import { RenewOnAccess } from './renewal/renew-on-access';
 import { CreateSandbox } from './sandboxes/create-sandbox';
 import { SandboxStore } from './sandboxes/sandbox.store';
 import { SandboxesController } from './sandboxes/sandboxes.controller';
@@ -27,7 +31,13 @@ runService('sessions', async ({ settings, bus, health }) => {
   const database = await Database.open(schema, settings);
   health.add('database', () => database.check());
   return {
-    controllers: [SessionsController, SandboxesController, PoolsController, NodesController],
+    controllers: [
+      SessionsController,
+      SandboxesController,
+      EgressController,
+      PoolsController,
+      NodesController,
+    ],
     providers: [
       { provide: Database, useValue: database },
       { provide: Outbox, useValue: new Outbox(database, bus, outbox) },
@@ -43,6 +53,9 @@ runService('sessions', async ({ settings, bus, health }) => {
       SandboxStore,
       CreateSandbox,
       PoolCatalog,
+      ChangeEgress,
+      RenewOnAccess,
+      IntentConsumer,
       SettleContainerExit,
       ReconcileSessions,
       TouchSession,

@@ -36,6 +36,7 @@ export interface EventData {
   'session.created': SessionEventData;
   'session.running': SessionEventData;
   'session.paused': SessionEventData;
+  'session.renewed': SessionEventData;
   'session.restarting': SessionEventData;
   'session.ended': SessionEventData;
   'execution.submitted': ExecutionEventData;

@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { EGRESS_PORT, EXECD_PORT, PaddockError } from '@paddock/contracts';
 import { matchesSecret, sign } from '@paddock/service';
+import { assertSigned, type Signature } from './signed-routes';
 
 export const SECURE_ACCESS_HEADER = 'OpenSandbox-Secure-Access';
 
@@ -24,8 +25,19 @@ export function credentialsFor(secret: string, { id, port, secure }: Door): Reco
   return Object.fromEntries(names.map((name) => [name, sign(secret, name, id).slice(0, 48)]));
 }
 
-export function assertCredentials(secret: string, door: Door, headers: IncomingHttpHeaders): void {
-  for (const [name, token] of Object.entries(credentialsFor(secret, door))) {
+/** A signature stands in for the token of secure access, unless that was sent too. It never opens a control port. */
+export function assertCredentials(
+  secret: string,
+  door: Door,
+  headers: IncomingHttpHeaders,
+  signature?: Signature,
+): void {
+  const bySignature =
+    signature && !(door.secure && headers[SECURE_ACCESS_HEADER.toLowerCase()] !== undefined);
+  if (bySignature) assertSigned(secret, door.id, door.port, signature);
+  for (const [name, token] of Object.entries(
+    credentialsFor(secret, { ...door, secure: door.secure && !bySignature }),
+  )) {
     if (matchesSecret(String(headers[name.toLowerCase()]), token)) continue;
     throw new PaddockError(
       'unauthorized',

@@ -1,6 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import { CREDENTIAL_HEADERS } from './credentials';
 
+export const INGRESS_HEADER = 'OpenSandbox-Ingress-To';
+
 const HOP_BY_HOP = [
   'connection',
   'keep-alive',
@@ -16,7 +18,7 @@ const OURS = [
   'host',
   'expect',
   'open-sandbox-api-key',
-  'opensandbox-ingress-to',
+  INGRESS_HEADER.toLowerCase(),
   'open-sandbox-ingress',
   'x-forwarded-prefix',
   ...CREDENTIAL_HEADERS.map((name) => name.toLowerCase()),
@@ -47,7 +49,7 @@ export interface Placing {
 type Pair = [name: string, value: string];
 
 /** In their order and spelling, and repeated where they were. */
-function endToEnd({ rawHeaders, headers }: IncomingMessage, dropped: string[]): Pair[] {
+export function endToEnd({ rawHeaders, headers }: IncomingMessage, dropped: string[]): Pair[] {
   const named = (headers.connection ?? '')
     .toLowerCase()
     .split(/\s*,\s*/)

@@ -16,19 +16,16 @@ import {
 } from '@paddock/contracts';
 import { Bus, log } from '@paddock/messaging';
 import { discardBody, joinStreams, Peers, refuseUpgrade, Settings } from '@paddock/service';
+import { AccessListener } from './access-listener';
 import { assertCredentials } from './credentials';
-import { requestHeaders, responseHeaders, type Placing } from './headers';
+import type { Destination } from './destination';
+import { EgressApi } from './egress-api';
+import { requestHeaders, responseHeaders } from './headers';
 import { HttpRefusal, openSandboxError, statusOf } from './proxy-error';
 import { TunnelAgent, type TunnelOptions } from './tunnel-agent';
 
 /** From the end of a request to the start of its reply. The reply may then last for ever. */
 const SILENCE_MS = 300_000;
-
-export interface Destination extends Placing {
-  id: string;
-  /** With its query, exactly as the caller wrote them. */
-  path: string;
-}
 
 interface Answer {
   reply: IncomingMessage;
@@ -46,6 +43,8 @@ export class PortProxy {
   constructor(
     private readonly bus: Bus,
     private readonly settings: Settings,
+    private readonly egress: EgressApi,
+    private readonly listener: AccessListener,
     peers: Peers,
   ) {
     this.execd = new TunnelAgent(peers, 30_000);
@@ -59,7 +58,10 @@ export class PortProxy {
   ): Promise<void> {
     try {
       const destination = locate();
-      const { reply } = await this.send(request, destination, response);
+      const route = await this.admit(request, destination);
+      if (destination.port === EGRESS_PORT)
+        return sendJson(response, ...(await this.egress.answer(destination.id, request, destination.path)));
+      const { reply } = await this.send(request, destination, route, response);
       for (const [name, value] of responseHeaders(reply, destination)) response.appendHeader(name, value);
       response.writeHead(reply.statusCode ?? 502);
       // The first bytes of a stream may be long in coming.
@@ -68,8 +70,7 @@ export class PortProxy {
     } catch (error) {
       if (statusOf(error) === 500) log.error({ err: error }, 'A request was not passed on');
       for (const name of response.getHeaderNames()) if (name !== 'x-request-id') response.removeHeader(name);
-      response.statusCode = statusOf(error);
-      response.setHeader('Content-Type', 'application/json').end(JSON.stringify(openSandboxError(error)));
+      sendJson(response, statusOf(error), openSandboxError(error));
       discardBody(request);
     }
   }
@@ -83,7 +84,9 @@ export class PortProxy {
     caller.on('error', () => undefined);
     try {
       const destination = locate();
-      const { reply, socket } = await this.send(request, destination, caller, request.headers.upgrade);
+      const route = await this.admit(request, destination);
+      if (destination.port === EGRESS_PORT) throw new PaddockError('invalid', 'That port takes no upgrade.');
+      const { reply, socket } = await this.send(request, destination, route, caller, request.headers.upgrade);
       const connection = socket
         ? `Connection: Upgrade\r\nUpgrade: ${reply.headers.upgrade}`
         : 'Connection: close';
@@ -100,21 +103,29 @@ export class PortProxy {
     }
   }
 
-  private async send(
-    request: IncomingMessage,
-    destination: Destination,
-    caller: ServerResponse | Duplex,
-    protocol?: string,
-  ): Promise<Answer> {
-    const { id, port, path } = destination;
+  private async admit(
+    { headers }: IncomingMessage,
+    { id, port, path, signature }: Destination,
+  ): Promise<SandboxRoute> {
     const route = await this.bus.request(Sandboxes.route, { id });
     assertCredentials(
       this.settings.env.INTERNAL_API_TOKEN,
       { id, port, secure: route.secure_access },
-      request.headers,
+      headers,
+      signature,
     );
-    if (port === EGRESS_PORT)
-      throw new HttpRefusal(501, 'Sandboxes have no network, and so no policy.').withCode('NOT_SUPPORTED');
+    if (route.renews_on_access) this.listener.accessed(id, port, path);
+    return route;
+  }
+
+  private async send(
+    request: IncomingMessage,
+    destination: Destination,
+    route: SandboxRoute,
+    caller: ServerResponse | Duplex,
+    protocol?: string,
+  ): Promise<Answer> {
+    const { id, port, path } = destination;
     assertRunning(id, route);
     const options: TunnelOptions = {
       agent: port === EXECD_PORT ? this.execd : this.others,
@@ -143,6 +154,11 @@ export class PortProxy {
       }
     }
   }
+}
+
+function sendJson(response: ServerResponse, status: number, body?: object): void {
+  response.statusCode = status;
+  response.setHeader('Content-Type', 'application/json').end(body && JSON.stringify(body));
 }
 
 function exchange(

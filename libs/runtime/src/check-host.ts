@@ -71,12 +71,18 @@ async function checkSandbox(choice: RuntimeChoice, scratchDirectory: string): Pr
   const runtime = openRuntime(choice, folders);
   try {
     await mkdir(folders.executorDirectory);
-    const { limits } = await runtime.prepare();
+    const { limits, network } = await runtime.prepare();
     return [
       {
         ...sandbox,
         ok: true,
         detail: 'A container starts, under seccomp, with bubblewrap inside.',
+      },
+      {
+        name: 'network',
+        required: false,
+        ok: !network.machine,
+        detail: network.machine ?? 'Through slirp4netns, behind a firewall of nftables.',
       },
       ...Object.entries(limits).map(([name, { enforced, ...words }]) => ({
         name: `${name} limit`,

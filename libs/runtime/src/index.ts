@@ -4,3 +4,4 @@ export * from './open-runtime';
 export { findProgram } from './run-program';
 export type * from './runtime';
 export { selectLines } from './oci/container-log';
+export type { Uplinks } from './network/uplinks';

@@ -34,7 +34,7 @@ export function toolEnvironment(): NodeJS.ProcessEnv {
 export function runProgram(
   program: string,
   args: string[],
-  { timeoutMs = 30_000, cwd }: { timeoutMs?: number; cwd?: string } = {},
+  { timeoutMs = 30_000, cwd, input }: { timeoutMs?: number; cwd?: string; input?: string } = {},
 ): Promise<string> {
   return new Promise((resolve, reject) => {
     execFile(
@@ -43,6 +43,8 @@ export function runProgram(
       { cwd, env: toolEnvironment(), timeout: timeoutMs, killSignal: 'SIGKILL' },
       (error, stdout, stderr) =>
         error ? reject(new Error(`${program} failed: ${stderr.trim() || error.message}`)) : resolve(stdout),
-    );
+    )
+      .stdin?.on('error', () => undefined)
+      .end(input);
   });
 }

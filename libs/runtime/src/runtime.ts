@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
 import type { BucketCredentials, RegistryCredentials, Volume } from '@paddock/contracts';
+import type { Uplinks } from './network/uplinks';
 import type { Volumes } from './volumes/volumes';
 
 export type RuntimeType = 'oci' | 'docker' | 'kubernetes';
@@ -16,8 +17,8 @@ export interface Enforcement {
 
 export interface Capabilities {
   limits: Record<LimitName, Enforcement>;
-  /** Whether a container can be given a network. */
-  network: boolean;
+  /** For each kind of container: why it cannot be given a network, or undefined if it can. */
+  network: Record<ContainerKind, string | undefined>;
   freeze: boolean;
 }
 
@@ -93,6 +94,7 @@ export interface Channel {
 export interface Runtime {
   readonly type: RuntimeType;
   readonly volumes: Pick<Volumes, 'names' | 'check'>;
+  readonly uplinks: Uplinks;
   /** Readies the host, before any other call. Throws, naming the cause, if no sandbox can run here. */
   prepare(): Promise<Capabilities>;
   /** Throws at once, or nearly, while the runtime cannot start containers. */

@@ -1,3 +1,4 @@
+import { isIP } from 'node:net';
 import { homedir } from 'node:os';
 import { isAbsolute, join, resolve } from 'node:path';
 import { GIB, MIB, PaddockError, parseSize } from '@paddock/contracts';
@@ -35,6 +36,15 @@ function listOf(accepts: (item: string) => boolean, what: string): z.ZodType<str
     )
     .refine((items) => items.every(accepts), `must be ${what}, separated by commas`);
 }
+
+const flag = z.stringbool({ error: 'must be true or false' }).default(false);
+const ranges = listOf(
+  (text) =>
+    isIP(text.split('/')[0] ?? '') > 0 &&
+    /^[^/]+(\/\d{1,3})?$/.test(text) &&
+    !(Number(text.split('/')[1]) > (text.includes(':') ? 128 : 32)),
+  'addresses or ranges',
+);
 
 const YEAR_SECONDS = 365 * 24 * 3600;
 
@@ -100,6 +110,29 @@ export const ENVIRONMENT = z.object({
     (option) => /^\w+(=([\w./-]+|\*))?$/.test(option),
     'like name, name=value or name=*',
   ),
+  PADDOCK_NETWORK: z.enum(['outbound', 'none'], 'must be outbound or none').default('outbound'),
+  PADDOCK_EGRESS_OPEN: ranges,
+  PADDOCK_EGRESS_CLOSED: ranges,
+  PADDOCK_DNS_SERVERS: listOf(
+    (text) => isIP(text) > 0 || isIP(text.replace(/^\[(.*)\]:\d+$|^(.*):\d+$/, '$1$2')) > 0,
+    'addresses, each with or without a port',
+  ),
+  PADDOCK_GATEWAY_ADDRESS: z
+    .string()
+    .regex(/^(\*\.)?[\w.:[\]-]+$/, 'must be like host:port or *.domain, with no scheme')
+    .optional(),
+  PADDOCK_GATEWAY_ROUTING: z.enum(['uri', 'header'], 'must be uri or header').default('uri'),
+  PADDOCK_GATEWAY_HOST: z.string().default('127.0.0.1'),
+  PADDOCK_GATEWAY_PORT: wholeNumber(1, 65_535, 28_888),
+  PADDOCK_RENEW_INTENT_ENABLED: flag,
+  PADDOCK_RENEW_INTENT_MIN_INTERVAL_SECONDS: wholeNumber(1, 86_400, 60),
+  PADDOCK_RENEW_INTENT_REDIS_ENABLED: flag,
+  PADDOCK_RENEW_INTENT_REDIS_DSN: urls('redis', 'rediss').default('redis://127.0.0.1:6379/0'),
+  PADDOCK_RENEW_INTENT_REDIS_QUEUE_KEY: z.string().default('opensandbox:renew:intent'),
+  PADDOCK_RENEW_INTENT_REDIS_CONSUMER_CONCURRENCY: wholeNumber(1, 256, 8),
+  PADDOCK_RENEW_INTENT_GATEWAY_ENABLED: flag,
+  PADDOCK_RENEW_INTENT_GATEWAY_MIN_INTERVAL_SECONDS: wholeNumber(0, 86_400, 60),
+  PADDOCK_RENEW_INTENT_QUEUE_MAX_LEN: wholeNumber(1, 10_000_000, 10_000),
   PADDOCK_WORKSPACE_RETENTION_SECONDS: wholeNumber(1, YEAR_SECONDS, 86_400),
   PADDOCK_SIGNED_URL_SECONDS: wholeNumber(1, 7 * 24 * 3600, 900),
 });

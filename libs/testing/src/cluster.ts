@@ -33,6 +33,8 @@ export interface Replica {
 export interface Cluster extends ServerUnderTest {
   replicas: Replica[];
   natsUrl: string;
+  /** Starts one more edge or gateway, with more settings. Returns its URL. */
+  add(service: 'api' | 'gateway', env?: Record<string, string>): Promise<string>;
   docker?: DockerDaemon;
   /** MariaDB, S3 and dockerd are here only if the cluster has its own. */
   backEnds: Record<'nats' | 'mariadb' | 's3' | 'dockerd', TestProcess | undefined>;
@@ -44,6 +46,10 @@ export interface ClusterOptions {
   env?: Record<string, string>;
   /** Each node's. */
   runtimes?: string[];
+}
+
+function commandOf(service: ServiceName): string[] {
+  return [process.execPath, join(REPOSITORY_ROOT, 'dist', service, 'main.js')];
 }
 
 async function assertHealthy(port: number): Promise<void> {
@@ -100,14 +106,18 @@ export function startCluster({
             () => line.stop(),
             () => promisify(execFile)(process.execPath, [PADDOCK_CLI, 'down'], { env }),
           );
-        const command = [process.execPath, join(REPOSITORY_ROOT, 'dist', service, 'main.js')];
         replicas.push({
           service,
           name,
           port,
           dataDirectory,
           line,
-          process: new TestProcess({ command, env, logFile, ready: () => assertHealthy(port) }),
+          process: new TestProcess({
+            command: commandOf(service),
+            env,
+            logFile,
+            ready: () => assertHealthy(port),
+          }),
         });
       }
     }
@@ -128,8 +138,29 @@ export function startCluster({
       s3: objects.process,
       dockerd: docker?.process,
     };
+    const add: Cluster['add'] = async (service, more) => {
+      const port = await freePort();
+      const env = {
+        ...shared,
+        PADDOCK_NATS_URL: nats.url,
+        PADDOCK_DATA_DIR: join(scratch, String(port)),
+        PADDOCK_PORT: String(port),
+        PADDOCK_GATEWAY_PORT: String(port),
+        ...more,
+      };
+      const added = new TestProcess({
+        command: commandOf(service),
+        env,
+        logFile,
+        ready: () => assertHealthy(port),
+      });
+      undo.push(() => added.end());
+      await added.start();
+      return `http://127.0.0.1:${port}`;
+    };
     return {
       url,
+      add,
       replicas,
       backEnds,
       docker,

@@ -5,7 +5,7 @@ import { chmod, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
-import { startNetworkNamespace } from './network-namespace';
+import { relayPort, startNetworkNamespace } from './network-namespace';
 import { TestProcess } from './test-process';
 import { withUndo } from './undo-list';
 
@@ -31,17 +31,8 @@ function daemonAt(url: string): Pick<DockerDaemon, 'env' | 'run' | 'admit'> {
   return {
     env: { PADDOCK_RUNTIME: 'docker', DOCKER_HOST: url },
     run: async (...args) => (await run('docker', ['--host', url, ...args])).stdout,
-    async admit(port): Promise<{ stop(): Promise<void> }> {
-      const inside = [`--target=${await readFile(join(directory, 'holder'), 'utf8')}`, '--net'];
-      const outside = `nsenter --target=${process.pid} --net socat - TCP\\:127.0.0.1\\:${port}`;
-      const relay = new TestProcess({
-        command: ['nsenter', ...inside, 'socat', `TCP-LISTEN:${port},bind=127.0.0.1,fork`, `EXEC:${outside}`],
-        logFile: join(directory, 'relay.log'),
-        ready: () => run('nsenter', [...inside, 'socat', '/dev/null', `TCP:127.0.0.1:${port}`]),
-      });
-      await relay.start();
-      return { stop: () => relay.end() };
-    },
+    admit: async (port) =>
+      relayPort(port, { from: Number(await readFile(join(directory, 'holder'), 'utf8')), to: process.pid }),
   };
 }
 

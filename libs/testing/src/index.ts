@@ -11,3 +11,5 @@ export * from './registry-server';
 export * from './cluster';
 export * from './docker-daemon';
 export * from './network-namespace';
+export * from './redis-server';
+export * from './test-internet';

@@ -33,3 +33,19 @@ export async function startNetworkNamespace(): Promise<NetworkNamespace> {
     stop: () => holder.end(),
   };
 }
+
+/** Makes a port of one network's loopback lead to the same port of another's. Each is named by a process in it. */
+export async function relayPort(
+  port: number,
+  { from, to }: { from: number; to: number },
+): Promise<{ stop(): Promise<void> }> {
+  const near = [`--target=${from}`, '--net', 'socat'];
+  const far = `nsenter --target=${to} --net socat - TCP\\:127.0.0.1\\:${port}`;
+  const relay = new TestProcess({
+    command: ['nsenter', ...near, `TCP-LISTEN:${port},bind=127.0.0.1,reuseaddr,fork`, `EXEC:${far}`],
+    logFile: '/dev/null',
+    ready: () => promisify(execFile)('nsenter', [...near, '/dev/null', `TCP:127.0.0.1:${port}`]),
+  });
+  await relay.start();
+  return { stop: () => relay.end() };
+}

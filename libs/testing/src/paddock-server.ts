@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { DOCKER_GROUP, startDocker } from './docker-daemon';
 import { startMariaDb } from './mariadb-server';
-import type { NetworkNamespace } from './network-namespace';
+import { relayPort, type NetworkNamespace } from './network-namespace';
 import { freePort } from './ports';
 import { REPOSITORY_ROOT } from './repository';
 import { startS3 } from './s3-server';
@@ -38,7 +38,8 @@ export interface ServerUnderTest {
 
 export interface Paddock extends ServerUnderTest {
   logs(): string;
-  restart(): Promise<void>;
+  /** `meanwhile` runs while no service does. */
+  restart(meanwhile?: () => Promise<void>): Promise<void>;
 }
 
 /** Our environment without the settings of any Paddock that the developer runs, but with the coverage hook. */
@@ -49,6 +50,8 @@ export function cleanEnvironment(): NodeJS.ProcessEnv {
   const hook = process.env['PADDOCK_TEST_COVERAGE_HOOK'];
   return {
     ...Object.fromEntries(inherited),
+    // Only a server in a test's own network may give its sandboxes a way out.
+    PADDOCK_NETWORK: 'none',
     ...(hook && { NODE_OPTIONS: `--require ${JSON.stringify(hook)}` }),
   };
 }
@@ -85,6 +88,10 @@ export function startPaddock({
       undo.push(docker.stop);
       Object.assign(env, docker.env);
     }
+    if (network) {
+      env['PADDOCK_NETWORK'] = 'outbound';
+      undo.push((await relayPort(port, { from: process.pid, to: network.pid })).stop);
+    }
     Object.assign(env, settings, uid !== undefined && { NODE_OPTIONS: '', HOME: dataDirectory });
     const [program = '', ...cli] =
       uid === undefined
@@ -111,8 +118,9 @@ export function startPaddock({
       internalToken: env['INTERNAL_API_TOKEN'] ?? secrets.internal_api_token,
       eventsUrl: env['PADDOCK_NATS_URL'] ?? (await read('events-url')).trim(),
       logs: () => server.logs(),
-      restart: async (): Promise<void> => {
+      restart: async (meanwhile): Promise<void> => {
         await server.end();
+        await meanwhile?.();
         starts += 1;
         await server.start();
       },

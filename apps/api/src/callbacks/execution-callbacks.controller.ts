@@ -14,12 +14,12 @@ import {
 } from '@paddock/contracts';
 import type { AttemptReference, ExecutionOutput, RequestClass } from '@paddock/contracts';
 import { Bus } from '@paddock/messaging';
-import { Settings } from '@paddock/service';
+import { Settings, type JsonBody } from '@paddock/service';
 import { ObjectStore, resultPrefix } from '@paddock/storage';
 import type { Request, Response } from 'express';
 import { callbackCaller } from '../access/callback-caller';
 import { idempotencyKey } from '../http/idempotency';
-import { readJson, type JsonBody } from '../http/json-body';
+import { readJson } from '../http/json-body';
 import { toArtifacts } from './reported-artifacts';
 import { outputJson } from './reported-output';
 

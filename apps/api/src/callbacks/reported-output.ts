@@ -1,5 +1,5 @@
 import { LIMITS, memberText, PaddockError, type ResultCallback } from '@paddock/contracts';
-import type { JsonBody } from '../http/json-body';
+import type { JsonBody } from '@paddock/service';
 
 /** Room for the executor's own notices, and for each invalid byte having become a three-byte character. */
 const OUTPUT_BYTES = 3 * LIMITS.outputBytes + 1024 * 1024;

@@ -1,9 +1,10 @@
 import { Controller, HttpCode, Post, Req, UseGuards } from '@nestjs/common';
+import { parseJsonBody } from '@paddock/service';
 import type { Request } from 'express';
 import { Histogram } from 'prom-client';
 import { z } from 'zod';
 import { CallerGuard } from '../access/caller.guard';
-import { parseBody } from './parse-body';
+import {} from './field-rules';
 
 const EVENT = z.object({
   eventType: z.literal('sandbox.create'),
@@ -24,7 +25,7 @@ export class ClientMetricsController {
   @Post()
   @HttpCode(204)
   async report(@Req() http: Request): Promise<void> {
-    const { createDurationMs, success } = await parseBody(http, EVENT);
+    const { createDurationMs, success } = await parseJsonBody(http, EVENT);
     durations.observe({ success: String(success) }, createDurationMs / 1000);
   }
 }

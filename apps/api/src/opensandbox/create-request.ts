@@ -1,8 +1,17 @@
 import { isDeepStrictEqual } from 'node:util';
-import { IMAGE_REFERENCE, KIB, LIMITS, type NewSandbox, type Platform } from '@paddock/contracts';
+import {
+  ALLOW_ALL,
+  IMAGE_REFERENCE,
+  KIB,
+  LIMITS,
+  type NetworkConfig,
+  type NewSandbox,
+  type Platform,
+} from '@paddock/contracts';
+import { FIRST_POLICY } from '@paddock/egress';
 import { z } from 'zod';
 import { assertLabels } from './metadata';
-import { invalid, mapOf, text } from './parse-body';
+import { invalid, mapOf, text } from './field-rules';
 import { toResources } from './resource-limits';
 import { toVolumes, VOLUME } from './volume-request';
 
@@ -34,9 +43,13 @@ export const CREATE_SANDBOX = z.object({
   platform: z.object({ os: text(32), arch: text(32) }).nullish(),
   secureAccess: z.boolean().nullish(),
   volumes: z.array(VOLUME).max(32).nullish(),
-  networkPolicy: z.object({}).nullish(),
+  networkPolicy: FIRST_POLICY.nullish(),
   credentialProxy: z.object({ enabled: z.boolean().nullish() }).nullish(),
-  lifecycle: mapOf(z.unknown(), 16).nullish(),
+  lifecycle: z
+    .looseObject({
+      renewalPolicy: z.object({ extendSeconds: z.number().int().min(300).max(86_400) }).nullish(),
+    })
+    .nullish(),
 });
 
 type CreateRequest = z.infer<typeof CREATE_SANDBOX>;
@@ -56,24 +69,14 @@ function toPlatform(given: Platform): Platform {
   throw invalid('platform.os must be linux or windows, and platform.arch amd64 or arm64.');
 }
 
-function refuseUnsupported({
-  snapshotId,
-  templateId,
-  networkPolicy,
-  credentialProxy,
-  lifecycle,
-}: CreateRequest): void {
-  const hooks = Object.values(lifecycle ?? {}).filter(
-    (value) => value !== null && !isDeepStrictEqual(value, []),
-  );
-  const asked = {
-    snapshotId: snapshotId?.trim(),
-    templateId,
-    networkPolicy,
-    credentialProxy: credentialProxy?.enabled,
-    lifecycle: hooks.length > 0,
-  };
-  const [name] = Object.entries(asked).find(([, value]) => value) ?? [];
+function refuseUnsupported({ snapshotId, templateId, lifecycle }: CreateRequest): void {
+  const hooks = Object.entries(lifecycle ?? {}).map(([name, value]) => [
+    `lifecycle.${name.slice(0, 50)}`,
+    name !== 'renewalPolicy' && !isDeepStrictEqual(value, []) && value,
+  ]);
+  const [name] =
+    [['snapshotId', snapshotId?.trim()], ['templateId', templateId], ...hooks].find(([, value]) => value) ??
+    [];
   if (name) throw invalid(`Paddock does not support ${name}.`, 'SANDBOX::API_NOT_SUPPORTED');
 }
 
@@ -96,6 +99,23 @@ function sourceOf({
   return { image: image.uri, resources: toResources(resourceLimits) };
 }
 
+function renewSecondsOf({ extensions, lifecycle }: CreateRequest): number | null {
+  const given = extensions?.['access.renew.extend.seconds'];
+  if (given === undefined) return lifecycle?.renewalPolicy?.extendSeconds ?? null;
+  if (/^\s*\d+\s*$/.test(given) && Number(given) >= 300 && Number(given) <= 86_400) return Number(given);
+  throw invalid('extensions["access.renew.extend.seconds"] must be a whole number from 300 to 86400.');
+}
+
+function networkOf({ networkPolicy: policy, credentialProxy }: CreateRequest): NetworkConfig {
+  if (credentialProxy?.enabled && !policy) throw invalid('credentialProxy needs a networkPolicy.');
+  return {
+    required: Boolean(policy),
+    policy: policy ?? ALLOW_ALL,
+    vault_hosts: credentialProxy?.enabled ? [] : null,
+    revision: 1,
+  };
+}
+
 export function toNewSandbox(request: CreateRequest): NewSandbox {
   refuseUnsupported(request);
   const source = sourceOf(request);
@@ -106,12 +126,6 @@ export function toNewSandbox(request: CreateRequest): NewSandbox {
   ];
   if (!entrypoint[0]) throw invalid('entrypoint must begin with a program.');
   assertLabels(metadata);
-  const extension = extensions['access.renew.extend.seconds'];
-  if (
-    extension !== undefined &&
-    !(/^\s*\d+\s*$/.test(extension) && Number(extension) >= 300 && Number(extension) <= 86_400)
-  )
-    throw invalid('extensions["access.renew.extend.seconds"] must be a whole number from 300 to 86400.');
   const { volumes, buckets } = toVolumes(request.volumes ?? []);
   return {
     source,
@@ -122,7 +136,13 @@ export function toNewSandbox(request: CreateRequest): NewSandbox {
       platform: request.platform ? toPlatform(request.platform) : null,
       needs_disk_limit: 'resources' in source && source.resources.disk !== undefined,
     },
-    details: { entrypoint, extensions, secure_access: request.secureAccess ?? false },
+    details: {
+      entrypoint,
+      extensions,
+      secure_access: request.secureAccess ?? false,
+      renew_seconds: renewSecondsOf(request),
+    },
+    network: networkOf(request),
     metadata,
     timeout_seconds: request.timeout ?? null,
     secrets: { registry: ('image' in source && request.image?.auth) || undefined, buckets },

@@ -1,10 +1,11 @@
 import { Controller, Get, Req, Res, UseGuards } from '@nestjs/common';
 import { Containers, hasEnded, isErrorOfKind, Sandboxes, type Sandbox } from '@paddock/contracts';
 import { Bus } from '@paddock/messaging';
+import { parseWith } from '@paddock/service';
 import type { Request, Response } from 'express';
 import { z } from 'zod';
 import { CallerGuard } from '../access/caller.guard';
-import { parse, wholeNumberText } from './parse-body';
+import { wholeNumberText } from './field-rules';
 import { SandboxId } from './sandbox-id';
 import { STATES } from './sandbox-reply';
 
@@ -33,7 +34,7 @@ export class DiagnosticsController {
 
   @Get('logs')
   async logs(@SandboxId() id: string, @Req() http: Request, @Res() response: Response): Promise<void> {
-    const { scope, since, tail = scope ? 10_000 : 100 } = parse(LOGS, http.query);
+    const { scope, since, tail = scope ? 10_000 : 100 } = parseWith(LOGS, http.query);
     const sandbox = await this.bus.request(Sandboxes.get, { id });
     const from = since ? Date.now() - parseInt(since, 10) * (UNIT_MS[since.slice(-1)] ?? 0) : undefined;
     const output = scope === 'lifecycle' ? '' : await this.outputOf(sandbox, tail, from);
@@ -47,7 +48,7 @@ export class DiagnosticsController {
 
   @Get('events')
   async events(@SandboxId() id: string, @Req() http: Request, @Res() response: Response): Promise<void> {
-    const { scope, limit } = parse(EVENTS, http.query);
+    const { scope, limit } = parseWith(EVENTS, http.query);
     const sandbox = await this.bus.request(Sandboxes.get, { id });
     send(
       response,
@@ -63,7 +64,7 @@ export class DiagnosticsController {
 
   @Get('summary')
   async summary(@SandboxId() id: string, @Req() http: Request, @Res() response: Response): Promise<void> {
-    const { tail, event_limit } = parse(SUMMARY, http.query);
+    const { tail, event_limit } = parseWith(SUMMARY, http.query);
     const sandbox = await this.bus.request(Sandboxes.get, { id });
     send(
       response,

@@ -1,5 +1,5 @@
 import { quote } from '@paddock/contracts';
-import { invalid } from './parse-body';
+import { invalid } from './field-rules';
 
 const NAME = /^[A-Za-z0-9]([\w.-]{0,61}[A-Za-z0-9])?$/;
 const DNS_LABEL = /^[a-z0-9]([a-z0-9-]*[a-z0-9])?$/;

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { LIMITS, type NewPool, type PoolCapacity } from '@paddock/contracts';
 import { z } from 'zod';
 import { ARGUMENTS, IDLE_ENTRYPOINT, IMAGE, toVariables } from './create-request';
-import { dnsLabel, mapOf, text } from './parse-body';
+import { dnsLabel, mapOf, text } from './field-rules';
 import { toResources } from './resource-limits';
 
 const count = z.number().int().min(0).max(100_000);

@@ -1,9 +1,10 @@
 import { Controller, Delete, Get, HttpCode, Param, Post, Put, Req, UseGuards } from '@nestjs/common';
 import { Pools, type Pool } from '@paddock/contracts';
 import { Bus } from '@paddock/messaging';
+import { parseJsonBody } from '@paddock/service';
 import type { Request } from 'express';
 import { CallerGuard } from '../access/caller.guard';
-import { parseBody } from './parse-body';
+import {} from './field-rules';
 import { CREATE_POOL, RESIZE_POOL, toNewPool } from './pool-request';
 
 function toReply({ name, capacity, allocated, available, revision, created_at }: Pool): object {
@@ -27,7 +28,7 @@ export class PoolsController {
 
   @Post()
   async create(@Req() http: Request): Promise<object> {
-    return toReply(await this.bus.request(Pools.create, toNewPool(await parseBody(http, CREATE_POOL))));
+    return toReply(await this.bus.request(Pools.create, toNewPool(await parseJsonBody(http, CREATE_POOL))));
   }
 
   @Get()
@@ -42,7 +43,7 @@ export class PoolsController {
 
   @Put(':name')
   async resize(@Param('name') name: string, @Req() http: Request): Promise<object> {
-    const { capacitySpec: capacity } = await parseBody(http, RESIZE_POOL);
+    const { capacitySpec: capacity } = await parseJsonBody(http, RESIZE_POOL);
     return toReply(await this.bus.request(Pools.resize, { name, capacity }));
   }
 

@@ -1,5 +1,5 @@
 import { GIB, MIB, parseCores, quote, type Resources } from '@paddock/contracts';
-import { invalid } from './parse-body';
+import { invalid } from './field-rules';
 
 const DISK_NAMES = ['disk', 'storage', 'ephemeral-storage'];
 

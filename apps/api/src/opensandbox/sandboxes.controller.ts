@@ -1,13 +1,14 @@
 import { Controller, Delete, Get, HttpCode, Patch, Post, Req, Res, UseGuards } from '@nestjs/common';
 import { LIMITS, Sandboxes, SESSION_PHASES, Sessions, START_FAILURE } from '@paddock/contracts';
 import { Bus } from '@paddock/messaging';
+import { parseJsonBody, parseWith } from '@paddock/service';
 import type { Request, Response } from 'express';
 import { z } from 'zod';
 import { CallerGuard } from '../access/caller.guard';
 import { callerGone } from '../http/caller-gone';
 import { CREATE_SANDBOX, toNewSandbox } from './create-request';
 import { assertLabels, parseMetadataFilter } from './metadata';
-import { invalid, mapOf, parse, parseBody, text, wholeNumberText } from './parse-body';
+import { invalid, mapOf, text, wholeNumberText } from './field-rules';
 import { SandboxId } from './sandbox-id';
 import { STATES, toSandboxReply } from './sandbox-reply';
 import { StartWaiter } from './start-waiter';
@@ -39,7 +40,7 @@ export class SandboxesController {
     const gone = callerGone(response);
     const created = await this.bus.request(
       Sandboxes.create,
-      toNewSandbox(await parseBody(http, CREATE_SANDBOX)),
+      toNewSandbox(await parseJsonBody(http, CREATE_SANDBOX)),
     );
     const sandbox = await this.waiter.wait(created, gone);
     const failure =
@@ -52,7 +53,7 @@ export class SandboxesController {
 
   @Get()
   async list(@Req() http: Request): Promise<object> {
-    const { state, metadata, page, pageSize } = parse(LIST, http.query);
+    const { state, metadata, page, pageSize } = parseWith(LIST, http.query);
     const states = [state ?? []]
       .flat()
       .filter(Boolean)
@@ -86,7 +87,7 @@ export class SandboxesController {
 
   @Patch(':id/metadata')
   async patchMetadata(@SandboxId() id: string, @Req() http: Request): Promise<object> {
-    const changes = await parseBody(http, METADATA_PATCH);
+    const changes = await parseJsonBody(http, METADATA_PATCH);
     assertLabels(changes);
     return toSandboxReply(await this.bus.request(Sandboxes.patchMetadata, { id, changes }));
   }
@@ -94,7 +95,7 @@ export class SandboxesController {
   @Post(':id/renew-expiration')
   @HttpCode(200)
   async renew(@SandboxId() id: string, @Req() http: Request): Promise<{ expiresAt: string }> {
-    const { expiresAt } = await parseBody(http, RENEWAL);
+    const { expiresAt } = await parseJsonBody(http, RENEWAL);
     const time = Date.parse(/(Z|[+-]\d\d:\d\d)$/.test(expiresAt) ? expiresAt : `${expiresAt}Z`);
     await this.bus.request(Sandboxes.renew, { id, expires_at: time });
     return { expiresAt: new Date(time).toISOString() };

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { quote, type SandboxSecrets, type Volume, type VolumeSource } from '@paddock/contracts';
 import { z } from 'zod';
-import { dnsLabel, invalid, text } from './parse-body';
+import { dnsLabel, invalid, text } from './field-rules';
 
 /** Mounts of the container's own. A volume over one of them would break the sandbox or its confinement. */
 const RESERVED = /^\/($|(proc|sys|dev|\.paddock)(\/|$))/;

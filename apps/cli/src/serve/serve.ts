@@ -28,7 +28,11 @@ export async function serve(): Promise<void> {
   const service = (name: string): Supervised =>
     new Supervised(name, [process.execPath, join(__dirname, '..', name, 'main.js')], { env, channel: true });
   // They stop in this order: each can still reach what it needs in order to finish its requests.
-  const tiers = [[service('api')], BACK_END_SERVICES.map(service), nats ? [nats.process] : []];
+  const tiers = [
+    ['api', ...(hostSettings().PADDOCK_GATEWAY_ADDRESS ? ['gateway'] : [])].map(service),
+    BACK_END_SERVICES.map(service),
+    nats ? [nats.process] : [],
+  ];
 
   const stopping = new AbortController();
   const stopped = once(stopping.signal, 'abort');
@@ -46,7 +50,15 @@ export async function serve(): Promise<void> {
     child.start();
   }
 
-  const warnings = await awaitHealth(url, stopping.signal).catch(() => undefined);
+  const {
+    PADDOCK_GATEWAY_ADDRESS: gateway,
+    PADDOCK_GATEWAY_HOST: gatewayHost,
+    PADDOCK_GATEWAY_PORT: gatewayPort,
+  } = hostSettings();
+  const urls = [url, ...(gateway ? [localUrl(gatewayHost, gatewayPort)] : [])];
+  const [warnings] = await Promise.all(urls.map((each) => awaitHealth(each, stopping.signal))).catch(
+    () => [],
+  );
   ready = warnings !== undefined;
   if (warnings)
     console.log(
@@ -80,6 +92,10 @@ async function ownUrl(): Promise<string> {
       'Set PADDOCK_PORT or PADDOCK_HOST.',
     );
   });
+  return localUrl(host, port);
+}
+
+function localUrl(host: string, port: number): string {
   const reachable = ['0.0.0.0', '::'].includes(host) ? '127.0.0.1' : host;
   return `http://${isIPv6(reachable) ? `[${reachable}]` : reachable}:${port}`;
 }

@@ -10,7 +10,8 @@ import type { Socket } from 'node:net';
 import { CHANNEL_OPTIONS, CHANNEL_WINDOW_BYTES } from '@paddock/contracts';
 import type { ChannelListener } from '@paddock/runtime';
 
-const PARALLEL_CALLBACKS = 8;
+/** Queries and connections through the vault are among them. */
+const PARALLEL_CALLBACKS = 400;
 
 function ignore(): void {
   // A broken connection closes too, and that is what is acted on.

@@ -2,6 +2,7 @@ import { availableParallelism } from 'node:os';
 import { Injectable } from '@nestjs/common';
 import { isErrorOfKind, PaddockError } from '@paddock/contracts';
 import { Semaphore } from 'async-mutex';
+import { Networks } from '../network/networks';
 import type { Container } from '../node/container';
 import { LocalNode } from '../node/local-node';
 import { MachinePolicy } from '../node/machine-policy';
@@ -20,6 +21,7 @@ export class BootContainer {
     private readonly node: LocalNode,
     private readonly images: PullImage,
     private readonly machines: MachinePolicy,
+    private readonly networks: Networks,
     private readonly supervisor: SuperviseContainers,
   ) {}
 
@@ -35,6 +37,7 @@ export class BootContainer {
         ? this.machines.specOf(blueprint.machine, blueprint.secrets)
         : undefined;
       await runtime.create({ id, image: blueprint.image, limits: container.limits, machine });
+      await this.networks.open(container);
       await this.assign(container);
     };
     // A session goes ahead of a pool's refill.

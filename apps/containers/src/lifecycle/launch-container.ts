@@ -5,6 +5,7 @@ import { isErrorOfKind, toWireError, TRANSFER_ROUTES, type StartContainer } from
 import { log } from '@paddock/messaging';
 import { Background, Peers } from '@paddock/service';
 import { CallbackRelay } from '../executor/callback-relay';
+import { Networks } from '../network/networks';
 import { Container } from '../node/container';
 import { ContainerRecords } from '../node/container-records';
 import { Inventory } from '../node/inventory';
@@ -24,6 +25,7 @@ export class LaunchContainer {
     private readonly records: ContainerRecords,
     private readonly relay: CallbackRelay,
     private readonly booting: BootContainer,
+    private readonly networks: Networks,
     private readonly reports: ReportContainer,
     private readonly removal: RemoveContainer,
     private readonly peers: Peers,
@@ -49,6 +51,7 @@ export class LaunchContainer {
   }
 
   private async adapt(member: Container, sameLimits: boolean): Promise<void> {
+    await this.networks.open(member);
     // The executor first: it drops a waiting process whose imports might not fit a lower memory limit.
     await this.booting.assign(member);
     if (!sameLimits) await this.node.runtime.update(member.id, member.limits);

@@ -36,6 +36,8 @@ export class RemoveContainer {
           log.warn({ err: error, container_id: id }, 'The workspace was not saved a last time');
         });
       }
+      await container.network?.collectDenials().catch(() => undefined);
+      await container.network?.close();
       await container.hangUp();
     }
     await this.node.runtime.destroy(id);

@@ -3,6 +3,7 @@ import { HEARTBEAT_LIMIT_MS, isErrorOfKind, Sessions } from '@paddock/contracts'
 import { Bus, log } from '@paddock/messaging';
 import { Background, forEachInParallel, Settings } from '@paddock/service';
 import { CallbackRelay } from '../executor/callback-relay';
+import { Networks } from '../network/networks';
 import { Container } from '../node/container';
 import { ContainerRecords } from '../node/container-records';
 import { Inventory } from '../node/inventory';
@@ -20,6 +21,7 @@ export class SuperviseContainers implements OnModuleInit, OnApplicationShutdown 
     private readonly inventory: Inventory,
     private readonly records: ContainerRecords,
     private readonly relay: CallbackRelay,
+    private readonly networks: Networks,
     private readonly reports: ReportContainer,
     private readonly removal: RemoveContainer,
     private readonly bus: Bus,
@@ -35,6 +37,7 @@ export class SuperviseContainers implements OnModuleInit, OnApplicationShutdown 
       container.giveTo(record);
       container.advance('serving');
       container.frozen = record.frozen;
+      if (record.attached) await this.networks.adopt(container, record.attached);
       this.inventory.add(container);
       this.watch(container);
       await container.listen(runtime);

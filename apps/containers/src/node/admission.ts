@@ -28,14 +28,7 @@ export class Admission {
   ) {}
 
   reserve(needs: Needs): Omit<Placement, 'notices'> & { warm: boolean } {
-    const { name, runtime, capabilities, draining } = this.node;
-    if (needs.network_enabled && !capabilities.network) {
-      throw new PaddockError(
-        'invalid',
-        `The template has security_context.network_enabled, but the ${runtime.type} runtime cannot give a session a network.`,
-        'Use a template without a network, and upload what the code needs.',
-      );
-    }
+    const { name, runtime, draining } = this.node;
     const limit = this.settings.env.PADDOCK_MAX_SESSIONS;
     if (draining) throw new PaddockError('at_capacity', `Node ${name} is being drained.`);
     if (this.sessions() >= limit)
@@ -79,7 +72,6 @@ function suits({ phase, connection, blueprint }: Container, needs: Needs): boole
   return (
     phase === 'waiting' &&
     connection.lostSince === undefined &&
-    !needs.network_enabled &&
     blueprint.warm_pool === needs.warm_pool &&
     // A pool may have been made anew under its name. What its member has started cannot be undone.
     (blueprint.machine?.entrypoints ?? []).every((argv, index) =>

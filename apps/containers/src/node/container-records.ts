@@ -1,10 +1,13 @@
 import { mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { StartContainer } from '@paddock/contracts';
+import { Mutex } from 'async-mutex';
+import type { NetworkRecord } from '../network/sandbox-network';
 
 export interface ContainerRecord extends StartContainer {
   created_at: number;
   frozen: boolean;
+  attached?: NetworkRecord;
 }
 
 /**
@@ -12,6 +15,8 @@ export interface ContainerRecord extends StartContainer {
  * disk: whatever loses one ends its container too.
  */
 export class ContainerRecords {
+  private readonly turns = new Mutex();
+
   constructor(private readonly directory: string) {}
 
   async load(): Promise<ContainerRecord[]> {
@@ -28,8 +33,11 @@ export class ContainerRecords {
 
   async save(record: ContainerRecord): Promise<void> {
     const path = this.pathOf(record.container_id);
-    await writeFile(`${path}.partial`, JSON.stringify(record), { mode: 0o600 });
-    await rename(`${path}.partial`, path);
+    // In turn, since a freeze and a change of policy may both write one.
+    await this.turns.runExclusive(async () => {
+      await writeFile(`${path}.partial`, JSON.stringify(record), { mode: 0o600 });
+      await rename(`${path}.partial`, path);
+    });
   }
 
   async delete(containerId: string): Promise<void> {

@@ -16,15 +16,19 @@ import type { CallbackRelay } from '../executor/callback-relay';
 import { ExecutorClient } from '../executor/executor-client';
 import { ExecutorConnection } from '../executor/executor-connection';
 import { Vitals } from '../monitoring/vitals';
+import type { SandboxNetwork } from '../network/sandbox-network';
 import type { ContainerRecord } from './container-records';
 
 /** What a container is made from, whether for a session or for a pool. */
-export type Blueprint = Omit<ContainerRequest, 'session_id' | 'network_enabled'> & {
+export type Blueprint = Omit<ContainerRequest, 'session_id' | 'network'> & {
   secrets?: SandboxSecrets;
 };
 
 /** A pool's member is `waiting` between its start and the start of the session that claims it. */
 export type Phase = 'starting' | 'waiting' | 'serving' | 'leaving';
+
+/** Each may carry a whole result. */
+const PARALLEL_RELAYS = 8;
 
 /** A container on this node, and the line to its executor. */
 export class Container {
@@ -42,6 +46,9 @@ export class Container {
   readonly freezing = new Mutex();
   /** Set once one of a machine's entrypoints has ended. */
   exit?: EntrypointExit;
+  network?: SandboxNetwork;
+  private onNetworkCall?: (stream: ServerHttp2Stream, path: string) => void;
+  private relayed = 0;
   private output = '';
   /** Settles when no launch is at work on the container any more. */
   launch: Promise<unknown> = Promise.resolve();
@@ -55,7 +62,13 @@ export class Container {
     readonly createdAt = Date.now(),
   ) {
     this.connection = new ExecutorConnection((stream, headers) => {
-      if (this.blueprint.machine && headers[':path'] === CALLBACK_ROUTES.exit) void this.noteExit(stream);
+      const path = headers[':path'] ?? '';
+      if (this.onNetworkCall && path.startsWith('/network/')) return this.onNetworkCall(stream, path);
+      if (this.relayed >= PARALLEL_RELAYS)
+        return void stream.destroy(new Error('There are too many callbacks'));
+      this.relayed += 1;
+      stream.once('close', () => (this.relayed -= 1));
+      if (this.blueprint.machine && path === CALLBACK_ROUTES.exit) void this.noteExit(stream);
       else relay.relay(this.owner, stream, headers);
     });
     this.executor = new ExecutorClient(this.connection, assignmentOf(blueprint));
@@ -83,7 +96,13 @@ export class Container {
   /** What the next process adopts it from. */
   get record(): ContainerRecord {
     if (!this.owner) throw new Error(`Container ${this.id} has no session`);
-    return { ...this.owner, secrets: undefined, created_at: this.createdAt, frozen: this.frozen };
+    return {
+      ...this.owner,
+      secrets: undefined,
+      created_at: this.createdAt,
+      frozen: this.frozen,
+      attached: this.network?.record,
+    };
   }
 
   /** What a machine's entrypoints have written. One that cannot answer gives what it last gave. */
@@ -97,6 +116,15 @@ export class Container {
     this.owner = this.blueprint = session;
     this.executor.reassign(assignmentOf(session));
     this.advance('starting');
+  }
+
+  attachNetwork(
+    network: SandboxNetwork,
+    told: Assignment['network'],
+    onCall: (stream: ServerHttp2Stream, path: string) => void,
+  ): void {
+    [this.network, this.onNetworkCall] = [network, onCall];
+    this.executor.reassign({ ...assignmentOf(this.blueprint), network: told });
   }
 
   advance(phase: Exclude<Phase, 'leaving'>): void {

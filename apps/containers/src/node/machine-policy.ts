@@ -34,7 +34,6 @@ export class MachinePolicy {
       (name) => !limits[name].enforced,
     );
     return [
-      ...(this.node.capabilities.network ? [] : ['It has no network.']),
       ...lacking.map((name) => `Its ${name.replace('sandbox_', '')} limit is not enforced.`),
       ...volumes
         .filter(({ source }) => source.kind === 'named')

@@ -78,7 +78,7 @@ export class PoolSources implements OnApplicationBootstrap {
 
 function blueprintOf(template: Template): Blueprint | undefined {
   const { id, image, default_resources: resources, warm_language, preload_modules } = template;
-  if (template.deprecated || template.security_context.network_enabled) return undefined;
+  if (template.deprecated) return undefined;
   return {
     template_id: id,
     warm_pool: id,

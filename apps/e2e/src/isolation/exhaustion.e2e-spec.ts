@@ -24,7 +24,7 @@ describe('a session that uses up what it has', () => {
         .filter(([, limit]) => limit.enforced)
         .map(([name]) => name)
         .sort(),
-    ).toEqual(['cpu', 'disk', 'memory', 'processes']);
+    ).toEqual(expect.arrayContaining(['cpu', 'disk', 'memory', 'processes']));
     const resources = { cpu: '0.5', memory: '256Mi', disk: '64Mi', max_processes: 32 };
     [session, neighbour] = await Promise.all([
       api.createSession({ resources }),

@@ -3,6 +3,7 @@ import {
   ApiClient,
   bearer,
   expectError,
+  expectRefusal,
   expectStatus,
   operations,
   UNKNOWN_EXECUTION,
@@ -58,7 +59,9 @@ describe('a server with a key', () => {
       .replace('{session_id}', UNKNOWN_SESSION)
       .replace('{execution_id}', UNKNOWN_EXECUTION)
       .replace(/\{\w+\}/, 'absent');
-    expectError(await stranger.request(method, target), 401, UNAUTHORIZED);
+    const reply = await stranger.request(method, target);
+    if (path.startsWith('/v1/')) expectRefusal(reply, 401, 'MISSING_API_KEY');
+    else expectError(reply, 401, UNAUTHORIZED);
   });
 
   it.each(open)('serves %s without it', async (path) => {

@@ -85,7 +85,7 @@ describe('/health', () => {
   it('speaks of every limit, and warns if one is not enforced', async () => {
     const { limits, warnings } = await api.read('/health');
     const unenforced = Object.values<any>(limits).filter(({ enforced }) => !enforced);
-    expect(Object.keys(limits).sort()).toEqual(['cpu', 'disk', 'memory', 'processes']);
+    expect(Object.keys(limits).sort()).toEqual(['cpu', 'disk', 'memory', 'processes', 'sandbox_disk']);
     expect(warnings.length).toBeGreaterThanOrEqual(Math.min(unenforced.length, 1));
   });
 });

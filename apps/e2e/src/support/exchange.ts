@@ -74,7 +74,10 @@ export async function exchange(
 ): Promise<Reply> {
   const outgoing = openRequest(origin, method, path, options);
   try {
-    outgoing.end(options.json === undefined ? options.body : JSON.stringify(options.json));
+    const body = options.json === undefined ? options.body : JSON.stringify(options.json);
+    // Node gives a DELETE's body no length.
+    if (body && method === 'DELETE') outgoing.setHeader('content-length', Buffer.byteLength(body));
+    outgoing.end(body);
     return await readReply(await responseTo(outgoing));
   } finally {
     outgoing.destroy();

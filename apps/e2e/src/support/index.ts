@@ -10,3 +10,4 @@ export * from './proxy-cases';
 export * from './python';
 export * from './sandboxes';
 export * from './servers';
+export * from './network';

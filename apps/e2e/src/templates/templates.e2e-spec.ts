@@ -174,7 +174,7 @@ describe('a session', () => {
     );
   });
 
-  it('is refused, not started without one, if its template asks for a network', async () => {
+  it('is refused, not started without one, if its template asks for a network and the node gives none', async () => {
     const { id } = await api.createTemplate({ security_context: { network_enabled: true } });
     expectInvalid(await api.post('/api/v1/sessions', { template_id: id }), /network/);
   });

@@ -1,6 +1,6 @@
 import { EventEmitter, once } from 'node:events';
 import { connect, type ClientHttp2Session, type OutgoingHttpHeaders } from 'node:http2';
-import { Readable } from 'node:stream';
+import { Readable, type Duplex } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CHANNEL_SOCKETS } from '@paddock/contracts/executor';
 import { dial } from './dial';
@@ -38,6 +38,14 @@ export class CallbackClient {
       if (reply && reply.status < 500) return reply;
       await sleep(pauseMs);
     }
+  }
+
+  /** A stream that stays open both ways. Undefined while there is no line. */
+  open(path: string): Duplex | undefined {
+    const { session } = this;
+    return session && !session.destroyed && !session.closed
+      ? session.request({ ':method': 'POST', ':path': path })
+      : undefined;
   }
 
   /** Undefined if the line broke. It rejects only if the body cannot be produced. */

@@ -22,7 +22,7 @@ export function commandRoutes(role: Role, launcher: Launcher, jobs: JobQueue, wo
     [`PUT ${EXECUTOR_ROUTES.assignment}`]: async ({ body }) => {
       const assignment = (await json(body)) as Assignment;
       workspace.quotaBytes = assignment.disk_bytes;
-      role.assign(assignment);
+      await role.assign(assignment);
       launcher.assign(assignment);
       return undefined;
     },

@@ -87,7 +87,7 @@ function unknownRoute(name: string): ExecdError {
 }
 
 /** Clients want a length even of an empty body. */
-function sendJson(response: ServerResponse, body: object | undefined | void): void {
+function sendJson(response: ServerResponse, body: unknown): void {
   if (body) response.setHeader('Content-Type', 'application/json');
   response.end(body ? JSON.stringify(body) : '');
 }

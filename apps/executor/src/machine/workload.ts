@@ -36,6 +36,8 @@ const DEFAULTS = {
 export class Workload {
   /** The sandbox's own. */
   variables: Variables = {};
+  /** Ours, which go over the image's. */
+  given: Variables = {};
   private resolved?: Account;
 
   constructor(private readonly image: ImageDefaults) {}
@@ -64,7 +66,7 @@ export class Workload {
 
   environment(more: Variables = {}, { home } = this.account): Variables {
     const image = Object.fromEntries(this.image.env.map((entry) => entry.split(/=(.*)/s, 2)));
-    const base = { ...DEFAULTS, HOME: home, ...image, ...this.variables };
+    const base = { ...DEFAULTS, HOME: home, ...image, ...this.given, ...this.variables };
     const env = { ...base, ...parseVariables(readIfThere(base.EXECD_ENVS, 'utf8')), ...more };
     const commands = `${KIT_DIRECTORY}/${KIT.commands}`;
     return env.PATH.includes(commands) ? env : { ...env, PATH: `${env.PATH}:${commands}` };

@@ -59,7 +59,8 @@ export async function receiveForm(request: IncomingMessage, sink: FormSink): Pro
 
   try {
     await new Promise<void>((resolve, reject) => {
-      parser.on('file', (name, file, { filename }) => {
+      // The parser gives no name at all for an empty one.
+      parser.on('file', (name = '', file, { filename }) => {
         file.on('error', () => undefined);
         if (name !== 'file')
           return reject(invalid(`The form has a file in the unknown part ${quote(name)}.`));
@@ -68,7 +69,7 @@ export async function receiveForm(request: IncomingMessage, sink: FormSink): Pro
         storing = sink.store(Readable.from(measured(file), { objectMode: false }));
         storing.catch(reject);
       });
-      parser.on('field', (name, value) => {
+      parser.on('field', (name = '', value) => {
         if (name === 'file') reject(invalid('The part "file" has no file name, so it is not a file.'));
         else if (name !== 'path') reject(invalid(`The form has the unknown field ${quote(name)}.`));
         else if (form.path !== undefined) reject(invalid('The form has more than one "path".'));

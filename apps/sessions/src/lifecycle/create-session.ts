@@ -1,5 +1,12 @@
 import { Injectable } from '@nestjs/common';
-import { assertSameRequest, overrideResources, PaddockError, parseSize, Templates } from '@paddock/contracts';
+import {
+  ALLOW_ALL,
+  assertSameRequest,
+  overrideResources,
+  PaddockError,
+  parseSize,
+  Templates,
+} from '@paddock/contracts';
 import type { CreateSessionRequest, Idempotency, NewSession, Template } from '@paddock/contracts';
 import { Bus } from '@paddock/messaging';
 import { isDuplicateKey } from '@paddock/persistence';
@@ -77,12 +84,14 @@ export class CreateSession {
     idempotency: Idempotency | null,
   ): Promise<SessionRow> {
     const resources = overrideResources(template.default_resources, request.resources);
-    const { network_enabled } = template.security_context;
+    const network = template.security_context.network_enabled
+      ? { required: true, policy: ALLOW_ALL, vault_hosts: null, revision: 1 }
+      : null;
     const needs = {
       warm_pool: template.id,
       machine: null,
       image: template.image,
-      network_enabled,
+      network,
       resources,
     };
     const placement = await this.placing.place(needs);

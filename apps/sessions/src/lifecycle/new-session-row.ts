@@ -4,8 +4,8 @@ import { workspaceLocation } from '@paddock/storage';
 import { FOR_EVER, type SessionRow } from '../store/session.table';
 import { nextCheck } from './transitions';
 
-export function needsOf({ warm_pool, machine, image, network_enabled, resources }: Needs): Needs {
-  return { warm_pool, machine, image, network_enabled, resources };
+export function needsOf({ warm_pool, machine, image, network, resources }: Needs): Needs {
+  return { warm_pool, machine, image, network, resources };
 }
 
 /** A session that has just been placed. It never expires, until the caller gives it deadlines. */
@@ -34,6 +34,8 @@ export function newSessionRow(
     details: null,
     metadata: {},
     pool: null,
+    enforced_revision: needs.network?.revision ?? 0,
+    renewed_at: null,
     secrets: null,
     timeout: null,
     idle_limit_ms: null,

@@ -2,6 +2,7 @@ import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { Containers, hasEnded } from '@paddock/contracts';
 import { Bus } from '@paddock/messaging';
 import { Background, forEachInParallel } from '@paddock/service';
+import { ChangeEgress } from '../egress/change-egress';
 import { RemoveContainer } from '../nodes/remove-container';
 import { PauseSession } from '../pausing/pause-session';
 import { SessionStore } from '../store/session.store';
@@ -21,6 +22,7 @@ export class ReconcileSessions implements OnApplicationBootstrap {
     private readonly exits: SettleContainerExit,
     private readonly removal: RemoveContainer,
     private readonly pausing: PauseSession,
+    private readonly egress: ChangeEgress,
     private readonly bus: Bus,
     private readonly background: Background,
   ) {}
@@ -47,6 +49,8 @@ export class ReconcileSessions implements OnApplicationBootstrap {
       });
     if (await this.removal.isWrittenOff(session)) return lost(`Its node ${session.runtime_node} was lost.`);
     if (status === 'creating') return this.starting.start(session);
+    // It comes back soon by itself if it fails.
+    await this.egress.enforce(session).catch(() => undefined);
     if (!(await this.bus.request(Containers.has, { container_id }, { node: session.runtime_node })))
       return lost('Its node no longer has it.');
     if (status === 'pausing' || status === 'resuming') await this.pausing.carryOut(session);

@@ -27,7 +27,7 @@ export class StartSession {
         template_id: session.template_id,
         container_id: session.container_id,
         ...needsOf(session),
-        secrets: session.secrets ?? undefined,
+        secrets: session.secrets ? { ...session.secrets, vault: undefined } : undefined,
         env_vars: session.env_vars,
         warm_language: session.warm_language,
         preload_modules: session.preload_modules,

@@ -23,7 +23,7 @@ export class CreateSandbox {
     const { details, metadata, secrets, timeout_seconds: timeout } = request;
     this.checkTimeout(timeout);
     const { pool, env_vars, ...shape } = await this.shapeOf(request);
-    const needs = needsOf({ ...shape, warm_pool: pool && warmPoolOf(pool), network_enabled: false });
+    const needs = needsOf({ ...shape, warm_pool: pool && warmPoolOf(pool), network: request.network });
     const placement = await this.placing.place(needs);
     const now = Date.now();
     const row = {

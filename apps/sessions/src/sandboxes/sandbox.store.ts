@@ -59,7 +59,7 @@ export class SandboxStore {
     );
   }
 
-  private change(id: string, changesTo: (row: SessionRow) => Partial<SessionRow>): Promise<SessionRow> {
+  change(id: string, changesTo: (row: SessionRow) => Partial<SessionRow>): Promise<SessionRow> {
     return this.database.transaction(async (transaction) => {
       const row = await listed(transaction, id, { lock: true });
       const changes = changesTo(row);

@@ -11,6 +11,7 @@ import { Answers } from '@paddock/messaging';
 import { Settings } from '@paddock/service';
 import { TouchSession } from '../expiry/touch-session';
 import { EndSession } from '../lifecycle/end-session';
+import { RenewOnAccess } from '../renewal/renew-on-access';
 import { toSandbox } from '../store/session-views';
 import { CreateSandbox } from './create-sandbox';
 import { SandboxStore } from './sandbox.store';
@@ -25,6 +26,7 @@ export class SandboxesController {
     private readonly creation: CreateSandbox,
     private readonly ending: EndSession,
     private readonly activity: TouchSession,
+    private readonly renewal: RenewOnAccess,
     private readonly settings: Settings,
   ) {}
 
@@ -72,10 +74,21 @@ export class SandboxesController {
     );
   }
 
+  @Answers(Sandboxes.renewOnAccess)
+  renewOnAccess({ id }: { id: string }): Promise<void> {
+    return this.renewal.renew(id);
+  }
+
   @Answers(Sandboxes.route)
   async route({ id }: { id: string }): Promise<SandboxRoute> {
     const { status, runtime_node, container_id, details, idle_deadline } = await this.store.get(id);
     if (idle_deadline !== null) await this.activity.touch(id);
-    return { phase: status, runtime_node, container_id, secure_access: details?.secure_access ?? false };
+    return {
+      phase: status,
+      runtime_node,
+      container_id,
+      secure_access: details?.secure_access ?? false,
+      renews_on_access: Boolean(details?.renew_seconds),
+    };
   }
 }

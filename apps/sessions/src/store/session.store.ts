@@ -104,7 +104,7 @@ export class SessionStore {
   /** For the times that only schedule work. If a power cut undoes one, that work is merely done again. */
   async reschedule(
     where: Where<SessionRow>,
-    times: Partial<Pick<SessionRow, 'check_at' | 'idle_deadline' | 'last_activity_at'>>,
+    times: Partial<Pick<SessionRow, 'check_at' | 'idle_deadline' | 'last_activity_at' | 'enforced_revision'>>,
   ): Promise<void> {
     await this.database.transaction((transaction) => transaction.update(sessions, where, times), {
       durable: false,

@@ -1,6 +1,7 @@
 import type {
   Language,
   Machine,
+  NetworkConfig,
   Resources,
   SandboxDetails,
   SandboxSecrets,
@@ -32,7 +33,11 @@ export interface SessionRow {
   image: string;
   resources: Resources;
   env_vars: Record<string, string>;
-  network_enabled: boolean;
+  network: NetworkConfig | null;
+  /** The newest revision of `network` that its node is known to enforce. */
+  enforced_revision: number;
+  /** When traffic last moved its expiry. */
+  renewed_at: number | null;
   warm_language: Language;
   preload_modules: string[];
   warm_pool: string | null;
@@ -81,7 +86,9 @@ export const sessions: Table<SessionRow> = {
     image: 'text',
     resources: 'json',
     env_vars: 'json',
-    network_enabled: 'boolean',
+    network: 'json?',
+    enforced_revision: 'integer',
+    renewed_at: 'integer?',
     warm_language: 'name',
     preload_modules: 'json',
     warm_pool: 'text?',

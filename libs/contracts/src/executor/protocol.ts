@@ -43,6 +43,11 @@ export const CALLBACK_ROUTES = {
   deletions: '/workspace/deletions',
   /** `EntrypointExit`. The node then removes the container. */
   exit: '/exit',
+  /** A DNS query. Replies with the answer in base64. */
+  dns: '/network/dns',
+  /** Each stream carries a connection to a host that the vault has a binding for. */
+  http: '/network/http',
+  https: '/network/https',
 } as const;
 
 /** A tar header has whole seconds. This pax record has an entry's time in milliseconds since the epoch. */
@@ -61,6 +66,8 @@ export interface Assignment {
   preload_modules: string[];
   /** A machine's. Those that an earlier assignment has started are not started again. */
   entrypoints: string[][];
+  /** Set once the container has a network. The certificate is that of its vault. */
+  network?: { certificate?: string };
 }
 
 export interface EntrypointExit {

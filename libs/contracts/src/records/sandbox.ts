@@ -1,3 +1,4 @@
+import type { Vault } from './network';
 import type { Resources, SessionPhase } from './session';
 
 export interface RegistryCredentials {
@@ -15,6 +16,7 @@ export interface SandboxSecrets {
   registry?: RegistryCredentials;
   /** By the volume's name. */
   buckets: Record<string, BucketCredentials>;
+  vault?: Vault;
 }
 
 export type VolumeSource =
@@ -52,6 +54,16 @@ export interface SandboxDetails {
   extensions: Record<string, string>;
   /** Whether every port asks for the sandbox's credential. */
   secure_access: boolean;
+  /** How far ahead traffic moves its expiry, if it has asked for that. */
+  renew_seconds: number | null;
+}
+
+/** An element of the gateways' list in Redis. */
+export interface RenewIntent {
+  sandbox_id: string;
+  observed_at: string;
+  port?: number;
+  request_uri?: string;
 }
 
 export interface Transition {

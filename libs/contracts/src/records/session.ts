@@ -1,4 +1,5 @@
 import type { Language } from './execution';
+import type { NetworkConfig } from './network';
 import type { Machine } from './sandbox';
 
 export const SESSION_STATUSES = [
@@ -78,7 +79,7 @@ export interface ContainerRequest {
   image: string;
   resources: Resources;
   env_vars: Record<string, string>;
-  network_enabled: boolean;
+  network: NetworkConfig | null;
   warm_language: Language;
   preload_modules: string[];
 }

@@ -1,4 +1,5 @@
 import type { Delivery, Job } from '../executor/protocol';
+import type { NetworkConfig } from '../records/network';
 import type { ContainerDetails, NodeReport } from '../records/node';
 import type { SandboxSecrets } from '../records/sandbox';
 import type { ContainerRequest } from '../records/session';
@@ -13,10 +14,7 @@ export interface Placement {
 }
 
 /** What decides where a session can run, and which member of a warm pool would do for it. */
-export type Needs = Pick<
-  ContainerRequest,
-  'warm_pool' | 'machine' | 'image' | 'network_enabled' | 'resources'
->;
+export type Needs = Pick<ContainerRequest, 'warm_pool' | 'machine' | 'image' | 'network' | 'resources'>;
 
 export interface StartContainer extends ContainerRequest {
   container_id: string;
@@ -45,6 +43,12 @@ export const Containers = {
     ...onNode,
     timeoutMs: 60_000,
   }),
+  /** One whose revision is not newer than the container's is passed over. */
+  configureNetwork: subject<{ container_id: string; config: NetworkConfig }>(
+    'containers',
+    'configure-network',
+    { ...onNode, timeoutMs: 10_000 },
+  ),
   /** Of two that cross, the one that was decided later holds. */
   freeze: subject<{ container_id: string; frozen: boolean; decided_at: number }>('containers', 'freeze', {
     ...onNode,

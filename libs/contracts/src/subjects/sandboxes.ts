@@ -1,3 +1,4 @@
+import type { NetworkConfig } from '../records/network';
 import type {
   Machine,
   Pool,
@@ -16,6 +17,7 @@ export interface NewSandbox {
   source: { image: string; resources: Partial<Resources> } | { pool: string };
   env_vars: Record<string, string>;
   machine: Machine;
+  network: NetworkConfig;
   details: SandboxDetails;
   metadata: Record<string, string>;
   /** Null means that it never expires. */
@@ -31,6 +33,7 @@ export interface SandboxQuery extends PageRequest {
 /** Where a sandbox's traffic goes. */
 export type SandboxRoute = Pick<Sandbox, 'phase' | 'runtime_node' | 'container_id'> & {
   secure_access: boolean;
+  renews_on_access: boolean;
 };
 
 /** A sandbox that was deleted or has expired is not found by any of these. */
@@ -45,6 +48,7 @@ export const Sandboxes = {
     'patch-metadata',
   ),
   renew: subject<{ id: string; expires_at: number }>('sessions', 'renew-sandbox'),
+  renewOnAccess: subject<{ id: string }>('sessions', 'renew-on-access'),
   /** Counts as activity. */
   route: subject<{ id: string }, SandboxRoute>('sessions', 'route-to-sandbox'),
 };

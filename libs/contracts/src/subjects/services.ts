@@ -2,7 +2,7 @@ import type { ServiceHealth } from '../records/health';
 import { subject, type Subject } from './subject';
 
 export const BACK_END_SERVICES = ['templates', 'sessions', 'executions', 'files', 'containers'] as const;
-export type ServiceName = (typeof BACK_END_SERVICES)[number] | 'api';
+export type ServiceName = (typeof BACK_END_SERVICES)[number] | 'api' | 'gateway';
 
 export function healthOf(service: ServiceName): Subject<null, ServiceHealth> {
   return subject(service, 'health', { timeoutMs: 3000 });

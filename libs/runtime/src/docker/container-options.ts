@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import {
   CHANNEL_DIRECTORY,
@@ -88,6 +89,8 @@ export function containerOptions(plan: DockerPlan, owner: string): ContainerCrea
       ...resourceOptions(limits, mode),
       ...ofKind,
       NetworkMode: 'none',
+      // Docker turns IPv6 off where it gives no address itself.
+      ...(existsSync('/proc/sys/net/ipv6') && { Sysctls: { 'net.ipv6.conf.all.disable_ipv6': '0' } }),
       CgroupnsMode: 'private',
       Init: false,
       CapDrop: ['ALL'],

@@ -44,7 +44,11 @@ export async function readDaemonMode(daemon: Daemon): Promise<Omit<DaemonMode, '
   };
 }
 
-export function capabilitiesOf({ enforces, loopDisks, layerQuota }: DaemonMode): Capabilities {
+export function capabilitiesOf({
+  enforces,
+  loopDisks,
+  layerQuota,
+}: DaemonMode): Omit<Capabilities, 'network'> {
   const byDaemon = (limit: CgroupLimit): Enforcement =>
     enforces[limit]
       ? { enforced: true, detail: "By the container's cgroup." }
@@ -64,7 +68,6 @@ export function capabilitiesOf({ enforces, loopDisks, layerQuota }: DaemonMode):
         "Put Docker's data on XFS with pquota, or use the OCI runtime.",
       ),
     },
-    network: false,
     freeze: enforces.memory,
   };
 }

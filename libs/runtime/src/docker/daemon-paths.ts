@@ -4,8 +4,9 @@ import { PaddockError } from '@paddock/contracts';
 import type { Daemon } from './daemon';
 
 export interface DaemonView {
-  /** Whether we run in one of the daemon's own containers. Its files and process ids are then not ours. */
+  /** Whether we run in one of the daemon's own containers. Its files are then not ours. */
   contained: boolean;
+  sharesProcesses: boolean;
   /** The folder as the daemon would name it. */
   path: string;
 }
@@ -29,9 +30,9 @@ export async function daemonViewOf(daemon: Daemon, directory: string): Promise<D
   )?.[1];
   const self =
     id && (await daemon.find((docker, abortSignal) => docker.getContainer(id).inspect({ abortSignal })));
-  if (!self) return { contained: false, path };
+  if (!self) return { contained: false, sharesProcesses: true, path };
   const source = throughMounts(path, self.Mounts);
-  if (source) return { contained: true, path: source };
+  if (source) return { contained: true, sharesProcesses: self.HostConfig.PidMode === 'host', path: source };
   throw new PaddockError(
     'invalid',
     'This service runs in a container, and its PADDOCK_DATA_DIR is on no volume, so sandboxes could not mount from it.',

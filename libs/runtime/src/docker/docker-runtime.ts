@@ -14,6 +14,8 @@ import { allocatedBytes, mountedDiskUsage } from '../disk-image';
 import { prepareHostImage } from '../images/host-image';
 import { assembleKit, EXECUTOR_COMMAND } from '../kit/assemble-kit';
 import { nestedTrial, TRIAL_LIMITS } from '../kit/trial';
+import { networkCapability } from '../network/network-capability';
+import { Uplinks } from '../network/uplinks';
 import type {
   Capabilities,
   Channel,
@@ -43,6 +45,7 @@ const CHECK_MS = 1500;
 export class DockerRuntime implements Runtime {
   readonly type = 'docker';
   readonly volumes: Volumes;
+  readonly uplinks: Uplinks;
   private readonly layout: StateLayout;
   private readonly daemon: Daemon;
   private readonly containers: DockerContainers;
@@ -58,6 +61,10 @@ export class DockerRuntime implements Runtime {
     this.layout = new StateLayout(resolve(folders.directory));
     this.daemon = new Daemon(socketPath);
     this.containers = new DockerContainers(this.daemon, this.layout);
+    this.uplinks = new Uplinks(
+      this.layout,
+      async (id) => (await this.containers.inspect(id))?.State.Pid || undefined,
+    );
     this.volumes = new Volumes(this.layout, new DockerVolumes(this.daemon), () => ({
       mounts: process.getuid?.() === 0 && !this.view.contained,
       sharesFiles: !this.view.contained,
@@ -85,7 +92,11 @@ export class DockerRuntime implements Runtime {
       fault = await this.findFault();
       if (fault !== undefined) continue;
       this.mode.layerQuota &&= (await this.findFault({ mounts: [] })) === undefined;
-      return capabilitiesOf(this.mode);
+      const seesProcesses = process.getuid?.() === 0 && this.view.sharesProcesses;
+      const obstacle = seesProcesses
+        ? undefined
+        : "On Docker it takes root, and in a container the host's process ids.";
+      return { ...capabilitiesOf(this.mode), network: await networkCapability(obstacle) };
     }
     throw new PaddockError(
       'invalid',
@@ -129,8 +140,9 @@ export class DockerRuntime implements Runtime {
     }
   }
 
-  destroy(id: string): Promise<void> {
-    return this.containers.destroy(id, () => this.volumes.release(id));
+  async destroy(id: string): Promise<void> {
+    await this.uplinks.disconnect(id);
+    await this.containers.destroy(id, () => this.volumes.release(id));
   }
 
   async inspect(id: string): Promise<ContainerState | undefined> {
@@ -193,7 +205,7 @@ export class DockerRuntime implements Runtime {
   private async diskUsage(id: string, { State, HostConfig }: ContainerInspectInfo): Promise<number> {
     if (!HostConfig.ReadonlyRootfs) return this.containers.layerBytes(id);
     if (!this.mode.loopDisks) return allocatedBytes(this.layout.container(id, 'workspace'));
-    return this.view.contained
+    return !this.view.sharesProcesses
       ? allocatedBytes(this.layout.container(id, 'disk'))
       : mountedDiskUsage(State.Pid, WORKSPACE_DIRECTORY);
   }

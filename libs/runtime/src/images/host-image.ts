@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { chmod, lstat, mkdir, readdir, readlink, realpath, stat, symlink, writeFile } from 'node:fs/promises';
 import { basename, dirname, join, relative } from 'node:path';
-import { KIT, kitCommand, PaddockError, WORKSPACE_DIRECTORY } from '@paddock/contracts';
+import { KIT, kitCommand, PaddockError, UPLINK_RESOLVER, WORKSPACE_DIRECTORY } from '@paddock/contracts';
 import { buildOnce } from '../build-once';
 import { ignoreMissing } from '../missing';
 import { runProgram } from '../run-program';
@@ -33,6 +33,7 @@ const GENERATED = {
   '/etc/group': 'root:x:0:\nsandbox:x:1000:\nnogroup:x:65534:\n',
   '/etc/hosts': '127.0.0.1 localhost sandbox\n::1 localhost\n',
   '/etc/nsswitch.conf': 'passwd: files\ngroup: files\nhosts: files dns\n',
+  '/etc/resolv.conf': `nameserver ${UPLINK_RESOLVER}\n`,
   '/etc/pip.conf': '[global]\nbreak-system-packages = true\n',
   // The executor runs code contexts itself. OpenSandbox's clients still wait for Jupyter's port to be open.
   '/opt/code-interpreter/code-interpreter.sh': `#!/bin/sh
@@ -40,7 +41,11 @@ exec ${kitCommand(KIT.node).join(' ')} -e "net.createServer((socket) => socket.d
 `,
 };
 
-const LINKS = { '/etc/os-release': '../usr/lib/os-release', '/usr/local/bin/python': '/usr/bin/python3' };
+const LINKS = {
+  '/etc/os-release': '../usr/lib/os-release',
+  '/usr/local/bin/python': '/usr/bin/python3',
+  '/etc/ssl/cert.pem': 'certs/ca-certificates.crt',
+};
 
 /** The built-in images are all this one: the host's programs, under an `/etc` and a `/usr/local` of our own. */
 export async function prepareHostImage(shared: string, stateDirectory: string): Promise<Image> {

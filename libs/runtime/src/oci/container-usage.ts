@@ -2,10 +2,11 @@ import { readdir, readFile } from 'node:fs/promises';
 import { WORKSPACE_DIRECTORY } from '@paddock/contracts';
 import { allocatedBytes, mountedDiskUsage } from '../disk-image';
 import { ignoreMissing } from '../missing';
+import { statFields } from '../process-identity';
 import type { ContainerUsage } from '../runtime';
 import { CONTROLLERS, cgroupUsage } from './cgroups';
 import type { HostMode } from './host-mode';
-import { statFields, type InitProcess } from './init-process';
+import { type InitProcess } from './init-process';
 
 const NANOSECONDS_PER_TICK = 1e7;
 

@@ -1,9 +1,10 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { isAlive } from '../process-identity';
 import { removeTree } from '../remove-tree';
 import { runProgram } from '../run-program';
 import { removeCgroup } from './cgroups';
-import { isAlive, readInit } from './init-process';
+import { readInit } from './init-process';
 import { StateLayout } from '../state-layout';
 
 /** The container's folder goes last, so that `list` finds one whose removal was cut short. */

@@ -10,7 +10,7 @@ export interface HostMode {
   loopDisks: boolean;
 }
 
-export function capabilitiesOf({ root, controllers, loopDisks }: HostMode): Capabilities {
+export function capabilitiesOf({ root, controllers, loopDisks }: HostMode): Omit<Capabilities, 'network'> {
   const byCgroup = (name: Controller): Enforcement => {
     if (controllers.includes(name))
       return { enforced: true, detail: `By the ${name} controller of cgroup ${isUnified() ? 'v2' : 'v1'}.` };
@@ -30,7 +30,6 @@ export function capabilitiesOf({ root, controllers, loopDisks }: HostMode): Capa
       disk: diskEnforcement(loopDisks),
       sandbox_disk: sandboxDiskEnforcement(loopDisks, diskEnforcement(loopDisks).remedy),
     },
-    network: false,
     freeze: controllers.length > 0,
   };
 }

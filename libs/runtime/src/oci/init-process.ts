@@ -1,31 +1,16 @@
 import { readFile, rename, writeFile } from 'node:fs/promises';
 import { ignoreMissing } from '../missing';
+import { identityOf, type ProcessIdentity } from '../process-identity';
 import { cgroupsOf, type CgroupFolders } from './cgroups';
 import type { ContainerPlan } from './container-config';
 import type { StateLayout } from '../state-layout';
 
 /** A container's first process. The container lives exactly as long as it does. */
-export interface InitProcess {
-  pid: number;
-  /** Process ids are used again, also after a reboot. This tells our process from a later one. */
-  identity: string;
+export interface InitProcess extends ProcessIdentity {
   /** Empty if the container has no cgroup of its own. */
   cgroups: CgroupFolders;
   firstHostId: number;
   machine: boolean;
-}
-
-/** The fields of `/proc/<pid>/stat` after the name, which a process chooses itself. */
-export async function statFields(pid: number): Promise<string[] | undefined> {
-  const stat = await readFile(`/proc/${pid}/stat`, 'utf8').catch(ignoreMissing);
-  return stat?.slice(stat.lastIndexOf(')') + 2).split(' ');
-}
-
-async function identityOf(pid: number): Promise<string | undefined> {
-  const fields = await statFields(pid);
-  if (!fields || fields[0] === 'Z') return undefined;
-  const boot = await readFile('/proc/sys/kernel/random/boot_id', 'utf8');
-  return `${boot.trim()} ${fields[19]}`;
 }
 
 export async function recordInit(
@@ -54,8 +39,4 @@ export async function recordInit(
 export async function readInit(layout: StateLayout, id: string): Promise<InitProcess | undefined> {
   const text = await readFile(layout.container(id, 'init.json'), 'utf8').catch(ignoreMissing);
   return text ? (JSON.parse(text) as InitProcess) : undefined;
-}
-
-export async function isAlive({ pid, identity }: InitProcess): Promise<boolean> {
-  return (await identityOf(pid)) === identity;
 }

@@ -10,6 +10,9 @@ import { prepareHostImage, shiftedCopy } from '../images/host-image';
 import type { Image } from '../images/image';
 import { RegistryImages } from '../images/registry-images';
 import { assembleKit, EXECUTOR_COMMAND } from '../kit/assemble-kit';
+import { networkCapability } from '../network/network-capability';
+import { Uplinks } from '../network/uplinks';
+import { isAlive } from '../process-identity';
 import { findProgram, runProgram } from '../run-program';
 import type {
   Capabilities,
@@ -32,7 +35,7 @@ import { readLog, trimLog } from './container-log';
 import { containerUsage } from './container-usage';
 import { destroyContainer } from './destroy-container';
 import { capabilitiesOf, type HostMode } from './host-mode';
-import { isAlive, readInit } from './init-process';
+import { readInit } from './init-process';
 import { probeHost } from './probe-host';
 import { runcOptions, startContainer } from './start-container';
 
@@ -42,6 +45,7 @@ const ID_RANGES = 16_000;
 export class OciRuntime implements Runtime {
   readonly type = 'oci';
   readonly volumes: Volumes;
+  readonly uplinks: Uplinks;
   private readonly layout: StateLayout;
   private readonly registries: Record<ContainerKind, RegistryImages>;
   /** The first host id of each container. */
@@ -56,6 +60,10 @@ export class OciRuntime implements Runtime {
     const registry = (kind: ContainerKind): RegistryImages =>
       new RegistryImages(shared, join(pulls, kind), kind);
     this.registries = { session: registry('session'), machine: registry('machine') };
+    this.uplinks = new Uplinks(this.layout, async (id) => {
+      const init = await readInit(this.layout, id);
+      return init && (await isAlive(init)) ? init.pid : undefined;
+    });
     const root = process.getuid?.() === 0;
     const shift = root ? MACHINE_HOST_ID : 0;
     this.volumes = new Volumes(this.layout, new FolderVolumes(join(directory, 'volumes'), shift), () => ({
@@ -90,7 +98,7 @@ export class OciRuntime implements Runtime {
       kit: this.kit,
       firstHostId: this.freeHostId(),
     });
-    return capabilitiesOf(this.mode);
+    return { ...capabilitiesOf(this.mode), network: await networkCapability() };
   }
 
   async check(): Promise<void> {
@@ -139,6 +147,7 @@ export class OciRuntime implements Runtime {
   }
 
   async destroy(id: string): Promise<void> {
+    await this.uplinks.disconnect(id);
     await destroyContainer(this.layout, id, () => this.volumes.release(id));
     this.hostIds.delete(id);
   }

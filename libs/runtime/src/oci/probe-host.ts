@@ -2,11 +2,12 @@ import { readFile } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PaddockError, randomName } from '@paddock/contracts';
 import { nestedTrial, TRIAL_LIMITS } from '../kit/trial';
+import { isAlive } from '../process-identity';
 import { availableControllers } from './cgroups';
 import type { ContainerPlan } from './container-config';
 import { destroyContainer } from './destroy-container';
 import type { HostMode } from './host-mode';
-import { isAlive, readInit } from './init-process';
+import { readInit } from './init-process';
 import { startContainer } from './start-container';
 import type { StateLayout } from '../state-layout';
 

@@ -6,10 +6,7 @@ import { Fields } from './fields';
 const BODY_BYTES = 16 * MIB;
 
 /** By method and path, in which `:id` stands for one segment. What a route returns is its JSON reply. */
-export type Routes = Record<
-  string,
-  (call: Call) => Promise<object | undefined | void> | object | undefined | void
->;
+export type Routes = Record<string, (call: Call) => unknown>;
 
 export class Call {
   constructor(

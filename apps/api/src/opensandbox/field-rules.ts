@@ -1,7 +1,5 @@
-import type { IncomingMessage } from 'node:http';
 import { isUnicode, PaddockError } from '@paddock/contracts';
 import { z } from 'zod';
-import { readJsonValue } from '../http/json-body';
 
 /** Text that can be stored, and passed to a program. */
 export const text = (maxLength: number): z.ZodString =>
@@ -33,20 +31,6 @@ export function mapOf<Value>(value: z.ZodType<Value>, maxEntries: number): z.Zod
           context.addIssue({ code: 'custom', path: [name.slice(0, 100)], message: fault.issues[0]?.message });
       }
     });
-}
-
-/** The message names the field and never its value, which may be a secret. */
-export function parse<Value>(schema: z.ZodType<Value>, input: unknown): Value {
-  const parsed = schema.safeParse(input);
-  if (parsed.success) return parsed.data;
-  const faults = parsed.error.issues
-    .slice(0, 5)
-    .map(({ path, message }) => `${path.join('.') || 'The body'}: ${message.slice(0, 300)}`);
-  throw new PaddockError('invalid', `${faults.join('; ')}.`);
-}
-
-export async function parseBody<Value>(request: IncomingMessage, schema: z.ZodType<Value>): Promise<Value> {
-  return parse(schema, (await readJsonValue(request)).value);
 }
 
 export function invalid(detail: string, code?: string): PaddockError {
