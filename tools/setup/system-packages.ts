@@ -63,6 +63,7 @@ export const FOR_TESTING = [
   program('socat'),
   program('redis-server', 'redis-server', { dnf: 'redis', pacman: 'redis' }, 'redis-server'),
   program('git'),
+  program('ps', 'procps', { dnf: 'procps-ng', pacman: 'procps-ng' }),
   program('openssl'),
   program('s3fs', 's3fs', { dnf: 's3fs-fuse', pacman: 's3fs-fuse' }),
   pythonModule('ipykernel'),

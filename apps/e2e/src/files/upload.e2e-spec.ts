@@ -143,6 +143,10 @@ describe('an upload that fails changes nothing', () => {
     expectInvalid(await api.request('POST', route(), { body, headers }));
   });
 
+  it.each([undefined, 'a.txt'])('when a part has an empty name, and the file name %s', async (filename) => {
+    expectInvalid(await sendForm([{ name: '', filename, content: 'text' }]), /unknown/);
+  });
+
   it('when the body is no form', async () => {
     expectInvalid(await api.post(route(), { path: 'new.txt', file: 'text' }), /multipart/);
   });
