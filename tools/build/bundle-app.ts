@@ -68,7 +68,7 @@ async function bundleService(source: string, output: string, options: BuildOptio
 async function bundleExecutor(source: string, output: string, options: BuildOptions): Promise<void> {
   await build({
     ...options,
-    entryPoints: ['main', 'javascript-runner', 'javascript-kernel'].map((file) =>
+    entryPoints: ['main', 'javascript-runner', 'javascript-kernel', 'apply-layer'].map((file) =>
       join(source, `src/${file}.ts`),
     ),
     external: [...TERMINAL_PACKAGES, 'bufferutil', 'utf-8-validate'],

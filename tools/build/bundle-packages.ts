@@ -13,6 +13,7 @@ const LEFT_OUT = [
   '@peculiar/x509',
   'mysql2',
   '@aws-sdk/*',
+  '@azure/*',
   'yaml',
 ];
 

@@ -1,3 +1,4 @@
+import { ensureAzurite } from './azurite';
 import { buildIfOutdated } from './build-if-outdated';
 import { SetupError } from './commands';
 import { ensurePythonPackages } from './python-packages';
@@ -13,7 +14,10 @@ try {
     ensureSystemPackages(purpose === 'test' ? [...FOR_SERVING, ...FOR_TESTING] : FOR_SERVING);
     ensureSqliteDriver();
   }
-  if (purpose === 'test') ensurePythonPackages();
+  if (purpose === 'test') {
+    ensurePythonPackages();
+    ensureAzurite();
+  }
   buildIfOutdated();
 } catch (error) {
   console.error(error instanceof SetupError ? error.message : error);

@@ -35,6 +35,7 @@ function pythonModule(name: string): Requirement {
 }
 
 export const FOR_SERVING = [
+  ...(process.env['PADDOCK_SANDBOX_ISOLATION'] === 'gvisor' ? [program('runsc')] : []),
   ...(process.env['PADDOCK_NATS_URL'] ? [] : [program('nats-server', 'nats-server', {}, 'nats-server')]),
   program('runc'),
   program('bwrap', 'bubblewrap'),
@@ -61,6 +62,7 @@ export const FOR_TESTING = [
   program('docker-registry', 'docker-registry', { dnf: 'docker-distribution' }, 'docker-registry'),
   program('dockerd', 'docker.io', { dnf: 'moby-engine', pacman: 'docker' }),
   program('socat'),
+  program('runsc'),
   program('redis-server', 'redis-server', { dnf: 'redis', pacman: 'redis' }, 'redis-server'),
   program('git'),
   program('ps', 'procps', { dnf: 'procps-ng', pacman: 'procps-ng' }),

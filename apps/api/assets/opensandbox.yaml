@@ -5,6 +5,8 @@ tags:
       The OpenSandbox API. Its errors are `{code, message}`, it passes over fields that it does not know, and null
       counts as left out. Each route also answers without `/v1`. Commands, files and code are behind a sandbox's
       endpoint for port 44772.
+  - name: Snapshots
+    description: Saved sandboxes, copies, and where they are stored. These routes refuse a field that they do not know.
   - name: Pools
     description: Sandboxes that are started ahead of time.
 
@@ -155,9 +157,14 @@ paths:
       operationId: pauseSandbox
       tags: [Sandboxes]
       summary: Pause a sandbox
+      requestBody:
+        content:
+          application/json:
+            schema: { $ref: '#/components/schemas/Pause' }
       responses:
         '202':
-          description: It is paused.
+          description: It is paused, or after 25 seconds still `Pausing`, or it runs on and its status says why.
+        '413': { $ref: '#/components/responses/V1TooLarge' }
         '400': { $ref: '#/components/responses/V1Invalid' }
         '401': { $ref: '#/components/responses/V1Unauthorized' }
         '404': { $ref: '#/components/responses/V1NotFound' }
@@ -336,6 +343,326 @@ paths:
         '500': { $ref: '#/components/responses/V1Failure' }
         '503': { $ref: '#/components/responses/V1Failure' }
 
+  /v1/sandboxes/{sandbox_id}/fork:
+    parameters:
+      - $ref: '#/components/parameters/SandboxId'
+    post:
+      operationId: forkSandbox
+      tags: [Snapshots]
+      summary: Make copies of a running sandbox
+      requestBody:
+        content:
+          application/json:
+            schema: { $ref: '#/components/schemas/Fork' }
+      responses:
+        '202':
+          description: The copies, once they run or after 25 seconds.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/Copies' }
+        '400': { $ref: '#/components/responses/V1Invalid' }
+        '401': { $ref: '#/components/responses/V1Unauthorized' }
+        '404': { $ref: '#/components/responses/V1NotFound' }
+        '409': { $ref: '#/components/responses/V1Conflict' }
+        '413': { $ref: '#/components/responses/V1TooLarge' }
+        '500': { $ref: '#/components/responses/V1Failure' }
+        '503': { $ref: '#/components/responses/V1Failure' }
+
+  /v1/sandboxes/{sandbox_id}/snapshots:
+    parameters:
+      - $ref: '#/components/parameters/SandboxId'
+    post:
+      operationId: createSnapshot
+      tags: [Snapshots]
+      summary: Save a running sandbox's files
+      requestBody:
+        content:
+          application/json:
+            schema: { $ref: '#/components/schemas/CreateSnapshot' }
+      responses:
+        '202':
+          description: The snapshot, which is being made.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/Snapshot' }
+        '400': { $ref: '#/components/responses/V1Invalid' }
+        '401': { $ref: '#/components/responses/V1Unauthorized' }
+        '404': { $ref: '#/components/responses/V1NotFound' }
+        '409': { $ref: '#/components/responses/V1Conflict' }
+        '413': { $ref: '#/components/responses/V1TooLarge' }
+        '500': { $ref: '#/components/responses/V1Failure' }
+        '503': { $ref: '#/components/responses/V1Failure' }
+
+  /v1/snapshots:
+    get:
+      operationId: listSnapshots
+      tags: [Snapshots]
+      summary: List snapshots, newest first
+      parameters:
+        - { name: sandboxId, in: query, schema: { type: string } }
+        - { name: name, in: query, schema: { type: string } }
+        - { name: state, in: query, schema: { type: array, items: { type: string } } }
+        - $ref: '#/components/parameters/V1Page'
+        - $ref: '#/components/parameters/V1PageSize'
+      responses:
+        '200':
+          description: A page of them.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/SnapshotList' }
+        '400': { $ref: '#/components/responses/V1Invalid' }
+        '401': { $ref: '#/components/responses/V1Unauthorized' }
+        '500': { $ref: '#/components/responses/V1Failure' }
+        '503': { $ref: '#/components/responses/V1Failure' }
+
+  /v1/snapshots/{snapshot_id}:
+    parameters:
+      - { name: snapshot_id, in: path, required: true, schema: { type: string } }
+    get:
+      operationId: getSnapshot
+      tags: [Snapshots]
+      summary: Get a snapshot
+      responses:
+        '200':
+          description: The snapshot.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/Snapshot' }
+        '400': { $ref: '#/components/responses/V1Invalid' }
+        '401': { $ref: '#/components/responses/V1Unauthorized' }
+        '404': { $ref: '#/components/responses/V1NotFound' }
+        '500': { $ref: '#/components/responses/V1Failure' }
+        '503': { $ref: '#/components/responses/V1Failure' }
+    delete:
+      operationId: deleteSnapshot
+      tags: [Snapshots]
+      summary: Delete a snapshot
+      responses:
+        '204':
+          description: It is deleted, or will be once its store answers.
+        '400': { $ref: '#/components/responses/V1Invalid' }
+        '401': { $ref: '#/components/responses/V1Unauthorized' }
+        '404': { $ref: '#/components/responses/V1NotFound' }
+        '409': { $ref: '#/components/responses/V1Conflict' }
+        '500': { $ref: '#/components/responses/V1Failure' }
+        '503': { $ref: '#/components/responses/V1Failure' }
+
+  /v1/snapshot-classes:
+    post:
+      operationId: createSnapshotClass
+      tags: [Snapshots]
+      summary: Create a snapshot class
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: '#/components/schemas/SnapshotClass' }
+      responses:
+        '201':
+          description: The class.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/SnapshotClass' }
+        '400': { $ref: '#/components/responses/V1Invalid' }
+        '401': { $ref: '#/components/responses/V1Unauthorized' }
+        '409': { $ref: '#/components/responses/V1Conflict' }
+        '413': { $ref: '#/components/responses/V1TooLarge' }
+        '500': { $ref: '#/components/responses/V1Failure' }
+        '503': { $ref: '#/components/responses/V1Failure' }
+    get:
+      operationId: listSnapshotClasses
+      tags: [Snapshots]
+      summary: List snapshot classes
+      parameters:
+        - $ref: '#/components/parameters/V1Page'
+        - $ref: '#/components/parameters/V1PageSize'
+      responses:
+        '200':
+          description: A page of them.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/SnapshotClassList' }
+        '400': { $ref: '#/components/responses/V1Invalid' }
+        '401': { $ref: '#/components/responses/V1Unauthorized' }
+        '500': { $ref: '#/components/responses/V1Failure' }
+        '503': { $ref: '#/components/responses/V1Failure' }
+
+  /v1/snapshot-classes/{name}:
+    parameters:
+      - { name: name, in: path, required: true, schema: { type: string } }
+    get:
+      operationId: getSnapshotClass
+      tags: [Snapshots]
+      summary: Get a snapshot class
+      responses:
+        '200':
+          description: The class.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/SnapshotClass' }
+        '400': { $ref: '#/components/responses/V1Invalid' }
+        '401': { $ref: '#/components/responses/V1Unauthorized' }
+        '404': { $ref: '#/components/responses/V1NotFound' }
+        '500': { $ref: '#/components/responses/V1Failure' }
+        '503': { $ref: '#/components/responses/V1Failure' }
+    delete:
+      operationId: deleteSnapshotClass
+      tags: [Snapshots]
+      summary: Delete a snapshot class
+      responses:
+        '204':
+          description: It is deleted. Snapshots that used it stay.
+        '400': { $ref: '#/components/responses/V1Invalid' }
+        '401': { $ref: '#/components/responses/V1Unauthorized' }
+        '404': { $ref: '#/components/responses/V1NotFound' }
+        '409': { $ref: '#/components/responses/V1Conflict' }
+        '500': { $ref: '#/components/responses/V1Failure' }
+        '503': { $ref: '#/components/responses/V1Failure' }
+
+  /v1/snapshot-claims:
+    post:
+      operationId: createSnapshotClaim
+      tags: [Snapshots]
+      summary: Create a snapshot claim
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: '#/components/schemas/SnapshotClaim' }
+      responses:
+        '201':
+          description: The claim.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/SnapshotClaim' }
+        '400': { $ref: '#/components/responses/V1Invalid' }
+        '401': { $ref: '#/components/responses/V1Unauthorized' }
+        '409': { $ref: '#/components/responses/V1Conflict' }
+        '413': { $ref: '#/components/responses/V1TooLarge' }
+        '500': { $ref: '#/components/responses/V1Failure' }
+        '503': { $ref: '#/components/responses/V1Failure' }
+    get:
+      operationId: listSnapshotClaims
+      tags: [Snapshots]
+      summary: List snapshot claims
+      parameters:
+        - $ref: '#/components/parameters/V1Page'
+        - $ref: '#/components/parameters/V1PageSize'
+      responses:
+        '200':
+          description: A page of them.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/SnapshotClaimList' }
+        '400': { $ref: '#/components/responses/V1Invalid' }
+        '401': { $ref: '#/components/responses/V1Unauthorized' }
+        '500': { $ref: '#/components/responses/V1Failure' }
+        '503': { $ref: '#/components/responses/V1Failure' }
+
+  /v1/snapshot-claims/{name}:
+    parameters:
+      - { name: name, in: path, required: true, schema: { type: string } }
+    get:
+      operationId: getSnapshotClaim
+      tags: [Snapshots]
+      summary: Get a snapshot claim
+      responses:
+        '200':
+          description: The claim.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/SnapshotClaim' }
+        '400': { $ref: '#/components/responses/V1Invalid' }
+        '401': { $ref: '#/components/responses/V1Unauthorized' }
+        '404': { $ref: '#/components/responses/V1NotFound' }
+        '500': { $ref: '#/components/responses/V1Failure' }
+        '503': { $ref: '#/components/responses/V1Failure' }
+    delete:
+      operationId: deleteSnapshotClaim
+      tags: [Snapshots]
+      summary: Delete a snapshot claim
+      responses:
+        '204':
+          description: It is deleted. Snapshots that used it stay.
+        '400': { $ref: '#/components/responses/V1Invalid' }
+        '401': { $ref: '#/components/responses/V1Unauthorized' }
+        '404': { $ref: '#/components/responses/V1NotFound' }
+        '409': { $ref: '#/components/responses/V1Conflict' }
+        '500': { $ref: '#/components/responses/V1Failure' }
+        '503': { $ref: '#/components/responses/V1Failure' }
+
+  /v1/snapshot-claim-templates:
+    post:
+      operationId: createSnapshotClaimTemplate
+      tags: [Snapshots]
+      summary: Create a snapshot claim template
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: '#/components/schemas/SnapshotClaim' }
+      responses:
+        '201':
+          description: The claim template.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/SnapshotClaim' }
+        '400': { $ref: '#/components/responses/V1Invalid' }
+        '401': { $ref: '#/components/responses/V1Unauthorized' }
+        '409': { $ref: '#/components/responses/V1Conflict' }
+        '413': { $ref: '#/components/responses/V1TooLarge' }
+        '500': { $ref: '#/components/responses/V1Failure' }
+        '503': { $ref: '#/components/responses/V1Failure' }
+    get:
+      operationId: listSnapshotClaimTemplates
+      tags: [Snapshots]
+      summary: List snapshot claim templates
+      parameters:
+        - $ref: '#/components/parameters/V1Page'
+        - $ref: '#/components/parameters/V1PageSize'
+      responses:
+        '200':
+          description: A page of them.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/SnapshotClaimList' }
+        '400': { $ref: '#/components/responses/V1Invalid' }
+        '401': { $ref: '#/components/responses/V1Unauthorized' }
+        '500': { $ref: '#/components/responses/V1Failure' }
+        '503': { $ref: '#/components/responses/V1Failure' }
+
+  /v1/snapshot-claim-templates/{name}:
+    parameters:
+      - { name: name, in: path, required: true, schema: { type: string } }
+    get:
+      operationId: getSnapshotClaimTemplate
+      tags: [Snapshots]
+      summary: Get a snapshot claim template
+      responses:
+        '200':
+          description: The claim template.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/SnapshotClaim' }
+        '400': { $ref: '#/components/responses/V1Invalid' }
+        '401': { $ref: '#/components/responses/V1Unauthorized' }
+        '404': { $ref: '#/components/responses/V1NotFound' }
+        '500': { $ref: '#/components/responses/V1Failure' }
+        '503': { $ref: '#/components/responses/V1Failure' }
+    delete:
+      operationId: deleteSnapshotClaimTemplate
+      tags: [Snapshots]
+      summary: Delete a snapshot claim template
+      responses:
+        '204':
+          description: It is deleted. Snapshots that used it stay.
+        '400': { $ref: '#/components/responses/V1Invalid' }
+        '401': { $ref: '#/components/responses/V1Unauthorized' }
+        '404': { $ref: '#/components/responses/V1NotFound' }
+        '409': { $ref: '#/components/responses/V1Conflict' }
+        '500': { $ref: '#/components/responses/V1Failure' }
+        '503': { $ref: '#/components/responses/V1Failure' }
+
   /v1/pools:
     post:
       operationId: createPool
@@ -427,6 +754,9 @@ paths:
 
 components:
   parameters:
+    V1Page: { name: page, in: query, schema: { type: integer, minimum: 1, maximum: 1000000, default: 1 } }
+    V1PageSize:
+      { name: pageSize, in: query, schema: { type: integer, minimum: 1, maximum: 200, default: 20 } }
     SandboxId: { name: sandbox_id, in: path, required: true, schema: { type: string } }
 
   responses:
@@ -511,7 +841,7 @@ components:
             accessKeySecret: { type: string, minLength: 1 }
     DnsLabel: { type: string, pattern: '^[a-z0-9]([-a-z0-9]*[a-z0-9])?$', maxLength: 253 }
     CreateSandbox:
-      description: '`image`, `entrypoint` and `resourceLimits` are required, unless `extensions.poolRef` names a pool.'
+      description: '`image`, `entrypoint` and `resourceLimits` are required, unless there is a `snapshotId` or an `extensions.poolRef`.'
       type: object
       properties:
         image:
@@ -538,6 +868,7 @@ components:
         metadata: { $ref: '#/components/schemas/Texts' }
         extensions: { $ref: '#/components/schemas/Texts' }
         platform: { $ref: '#/components/schemas/Platform' }
+        snapshotId: { type: string }
         networkPolicy:
           type: object
           properties:
@@ -566,7 +897,7 @@ components:
     Sandbox:
       type: object
       additionalProperties: false
-      required: [id, image, status, entrypoint, createdAt]
+      required: [id, status, entrypoint, createdAt]
       properties:
         id: { $ref: '#/components/schemas/SessionId' }
         image:
@@ -588,6 +919,17 @@ components:
             lastTransitionAt: { $ref: '#/components/schemas/Time' }
         metadata: { $ref: '#/components/schemas/Texts' }
         extensions: { $ref: '#/components/schemas/Texts' }
+        snapshotId: { type: string, description: 'In place of `image`, if it was created from a snapshot.' }
+        operatingMode: { $ref: '#/components/schemas/PauseMode' }
+        snapshot:
+          description: That of its pause, or of its last pause if that failed.
+          type: object
+          required: [id, phase, snapshotClaimName]
+          properties:
+            id: { type: string }
+            phase: { enum: [Pending, Committing, Ready, Failed, Deleting] }
+            snapshotClaimName: { type: string }
+            sizeBytes: { type: integer }
         entrypoint: { type: array, items: { type: string } }
         expiresAt: { $ref: '#/components/schemas/Time', description: Left out if it never expires. }
         createdAt: { $ref: '#/components/schemas/Time' }
@@ -607,6 +949,104 @@ components:
             totalItems: { type: integer }
             totalPages: { type: integer }
             hasNextPage: { type: boolean }
+    PauseMode: { enum: [Stop, Freeze, Rootfs, Hibernate] }
+    Pause:
+      type: object
+      additionalProperties: false
+      properties:
+        operatingMode: { $ref: '#/components/schemas/PauseMode' }
+        snapshotStrategy: { $ref: '#/components/schemas/SnapshotStrategy' }
+    SnapshotStrategy:
+      description: Where the snapshot goes. With none of these, to the default class.
+      type: object
+      additionalProperties: false
+      maxProperties: 1
+      properties:
+        snapshotClaimName: { type: string }
+        snapshotClaimTemplateName: { type: string }
+        claim:
+          type: object
+          additionalProperties: false
+          properties:
+            snapshotClassName: { type: string }
+            bucket: { type: string }
+            prefix: { type: string, description: The default is `snapshots`. }
+            compression: { enum: [gzip, none] }
+    SnapshotClaim:
+      type: object
+      additionalProperties: false
+      required: [name]
+      properties:
+        name: { type: string }
+        snapshotClassName: { type: string }
+        bucket: { type: string }
+        prefix: { type: string, description: The default is `snapshots`. }
+        compression: { enum: [gzip, none] }
+    SnapshotClass:
+      type: object
+      additionalProperties: false
+      required: [name, type]
+      properties:
+        name: { type: string }
+        type: { enum: [Local, S3, BlobStore] }
+        bucket: { type: string, description: For claims that name none. }
+    Fork:
+      type: object
+      additionalProperties: false
+      properties:
+        count: { type: integer, minimum: 1, maximum: 32, default: 1 }
+        operatingMode: { enum: [Rootfs, Hibernate], default: Rootfs }
+        timeout:
+          { type: [integer, 'null'], minimum: 60, description: 'Left out, they expire with their source.' }
+        metadata: { $ref: '#/components/schemas/Texts' }
+        snapshotStrategy: { $ref: '#/components/schemas/SnapshotStrategy' }
+    Copies:
+      type: object
+      required: [items]
+      properties:
+        items: { type: array, items: { $ref: '#/components/schemas/Sandbox' } }
+    CreateSnapshot:
+      type: object
+      additionalProperties: false
+      properties:
+        name: { type: string, minLength: 1, maxLength: 255 }
+        snapshotStrategy: { $ref: '#/components/schemas/SnapshotStrategy' }
+    Snapshot:
+      type: object
+      additionalProperties: false
+      required: [id, sandboxId, status, createdAt]
+      properties:
+        id: { type: string }
+        sandboxId: { $ref: '#/components/schemas/SessionId' }
+        name: { type: string }
+        sizeBytes: { type: integer }
+        status:
+          type: object
+          required: [state, reason, lastTransitionAt]
+          properties:
+            state: { enum: [Creating, Ready, Failed, Deleting] }
+            reason: { type: string }
+            message: { type: string }
+            lastTransitionAt: { $ref: '#/components/schemas/Time' }
+        createdAt: { $ref: '#/components/schemas/Time' }
+    SnapshotList:
+      type: object
+      required: [items, pagination]
+      properties:
+        items: { type: array, items: { $ref: '#/components/schemas/Snapshot' } }
+        pagination: { $ref: '#/components/schemas/SandboxList/properties/pagination' }
+    SnapshotClassList:
+      type: object
+      required: [items, pagination]
+      properties:
+        items: { type: array, items: { $ref: '#/components/schemas/SnapshotClass' } }
+        pagination: { $ref: '#/components/schemas/SandboxList/properties/pagination' }
+    SnapshotClaimList:
+      type: object
+      required: [items, pagination]
+      properties:
+        items: { type: array, items: { $ref: '#/components/schemas/SnapshotClaim' } }
+        pagination: { $ref: '#/components/schemas/SandboxList/properties/pagination' }
     MetadataPatch:
       description: A text sets its key, and null removes it.
       type: object

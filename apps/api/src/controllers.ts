@@ -11,6 +11,8 @@ import { DiagnosticsController } from './opensandbox/diagnostics.controller';
 import { EndpointsController } from './opensandbox/endpoints.controller';
 import { PoolsController } from './opensandbox/pools.controller';
 import { SandboxesController } from './opensandbox/sandboxes.controller';
+import { CATALOG_CONTROLLERS } from './opensandbox/snapshot-catalog.controller';
+import { SnapshotsController } from './opensandbox/snapshots.controller';
 import { DocsController } from './operations/docs.controller';
 import { HealthController } from './operations/health.controller';
 import { MetricsController } from './operations/metrics.controller';
@@ -30,6 +32,8 @@ export const controllers = [
   EndpointsController,
   DiagnosticsController,
   PoolsController,
+  SnapshotsController,
+  ...CATALOG_CONTROLLERS,
   ClientMetricsController,
   DocsController,
   HealthController,

@@ -8,7 +8,7 @@ import { ResultWriter } from './executions/result-writer';
 import { SendFile } from './files/send-file';
 import { ErrorFilter } from './http/error-filter';
 import { DirectRenewal, mountOpenSandbox } from './opensandbox/server-proxy';
-import { StartWaiter } from './opensandbox/start-waiter';
+import { PhaseWaiter } from './opensandbox/phase-waiter';
 import { serveDocsAssets } from './operations/docs.controller';
 import { observeRequests } from './operations/observe-requests';
 
@@ -22,7 +22,7 @@ runService('api', async ({ settings }) => {
       ResultWaiter,
       ResultWriter,
       SendFile,
-      StartWaiter,
+      PhaseWaiter,
       PortProxy,
       EgressApi,
       { provide: AccessListener, useClass: DirectRenewal },

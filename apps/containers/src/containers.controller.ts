@@ -3,9 +3,11 @@ import { Containers, type NetworkConfig } from '@paddock/contracts';
 import type {
   ContainerDetails,
   Delivery,
+  DrainOrder,
   Job,
   Needs,
   NodeReport,
+  PauseMode,
   Placement,
   StartContainer,
 } from '@paddock/contracts';
@@ -20,6 +22,7 @@ import { Inventory } from './node/inventory';
 import { LocalNode } from './node/local-node';
 import { MachinePolicy } from './node/machine-policy';
 import { ReportNode } from './node/report-node';
+import { assertPauseMode } from './snapshots/pause-modes';
 
 @Controller()
 export class ContainersController {
@@ -37,18 +40,26 @@ export class ContainersController {
   ) {}
 
   @Answers(Containers.reserve)
-  async reserve(needs: Needs): Promise<Placement & { warm: boolean }> {
+  async reserve({
+    pause_mode,
+    ...needs
+  }: Needs & { pause_mode?: PauseMode }): Promise<Placement & { warm: boolean }> {
     await this.node.runtime.check();
     const notices = [
       ...this.networks.check(needs),
       ...(needs.machine ? await this.machines.check(needs.machine) : []),
     ];
+    if (pause_mode)
+      assertPauseMode(this.node.capabilities.pause, pause_mode, {
+        ...needs,
+        networked: this.networks.wouldJoin(needs),
+      });
     return { ...this.admission.reserve(needs), notices };
   }
 
   @Answers(Containers.check)
-  check({ draining }: { draining: boolean }): Promise<NodeReport> {
-    return this.reporting.answerCheck(draining);
+  check(order: DrainOrder): Promise<NodeReport> {
+    return this.reporting.answerCheck(order);
   }
 
   @Answers(Containers.list)
@@ -80,8 +91,17 @@ export class ContainersController {
   }
 
   @Answers(Containers.remove)
-  remove({ container_id, save }: { container_id: string; save: boolean }): Promise<void> {
-    return this.removal.remove(container_id, { save });
+  async remove({
+    container_id,
+    save,
+    ended_session_id,
+  }: {
+    container_id: string;
+    save: boolean;
+    ended_session_id?: string;
+  }): Promise<void> {
+    await this.removal.remove(container_id, { save });
+    if (ended_session_id) await this.node.runtime.volumes.releaseHeld(ended_session_id);
   }
 
   @Answers(Containers.configureNetwork)

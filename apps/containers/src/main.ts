@@ -28,6 +28,9 @@ import { ReportNode } from './node/report-node';
 import { PoolSources } from './pools/pool-sources';
 import { WarmPools } from './pools/warm-pools';
 import { TunnelServer } from './ports/tunnel-server';
+import { Artifacts } from './snapshots/artifacts';
+import { CaptureContainer } from './snapshots/capture-container';
+import { SnapshotsController } from './snapshots/snapshots.controller';
 
 runService('containers', async ({ settings, health }) => {
   const directory = join(settings.dataDirectory, 'node');
@@ -46,7 +49,7 @@ runService('containers', async ({ settings, health }) => {
     log.warn({ reason: capabilities.network.machine }, 'Sandboxes on this node have no network');
   return {
     node: name,
-    controllers: [ContainersController, DeliveryController],
+    controllers: [ContainersController, DeliveryController, SnapshotsController],
     providers: [
       { provide: LocalNode, useValue: new LocalNode(name, runtime, capabilities) },
       { provide: ContainerRecords, useValue: new ContainerRecords(join(directory, 'containers')) },
@@ -69,6 +72,8 @@ runService('containers', async ({ settings, health }) => {
       Networks,
       MachinePolicy,
       FreezeContainer,
+      Artifacts,
+      CaptureContainer,
       TunnelServer,
       WarmPools,
       PoolSources,

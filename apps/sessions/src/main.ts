@@ -16,6 +16,7 @@ import { NodesController } from './nodes/nodes.controller';
 import { PlaceSession } from './nodes/place-session';
 import { RemoveContainer } from './nodes/remove-container';
 import { PauseSession } from './pausing/pause-session';
+import { ResumeSession } from './pausing/resume-session';
 import { PoolCatalog } from './pools/pool-catalog';
 import { PoolsController } from './pools/pools.controller';
 import { IntentConsumer } from './renewal/intent-consumer';
@@ -24,6 +25,12 @@ import { CreateSandbox } from './sandboxes/create-sandbox';
 import { SandboxStore } from './sandboxes/sandbox.store';
 import { SandboxesController } from './sandboxes/sandboxes.controller';
 import { SessionsController } from './sessions.controller';
+import { CollectSnapshots } from './snapshots/collect-snapshots';
+import { ForkSandbox } from './snapshots/fork-sandbox';
+import { SnapshotCatalog } from './snapshots/snapshot-catalog';
+import { SnapshotStore } from './snapshots/snapshot.store';
+import { SnapshotsController } from './snapshots/snapshots.controller';
+import { TakeSnapshot } from './snapshots/take-snapshot';
 import { outbox, schema } from './store/schema';
 import { SessionStore } from './store/session.store';
 
@@ -37,6 +44,7 @@ runService('sessions', async ({ settings, bus, health }) => {
       EgressController,
       PoolsController,
       NodesController,
+      SnapshotsController,
     ],
     providers: [
       { provide: Database, useValue: database },
@@ -50,6 +58,12 @@ runService('sessions', async ({ settings, bus, health }) => {
       StartSession,
       EndSession,
       PauseSession,
+      ResumeSession,
+      SnapshotStore,
+      SnapshotCatalog,
+      TakeSnapshot,
+      CollectSnapshots,
+      ForkSandbox,
       SandboxStore,
       CreateSandbox,
       PoolCatalog,

@@ -6,6 +6,7 @@ import type {
   ListSessionsRequest,
   NewSession,
   Page,
+  PauseRequest,
   Session,
   SessionState,
 } from '@paddock/contracts';
@@ -16,6 +17,7 @@ import { EndSession } from './lifecycle/end-session';
 import { SettleContainerExit } from './lifecycle/settle-container-exit';
 import { StartSession } from './lifecycle/start-session';
 import { PauseSession } from './pausing/pause-session';
+import { ResumeSession } from './pausing/resume-session';
 import { toSession, toSessionState } from './store/session-views';
 import { SessionStore } from './store/session.store';
 
@@ -28,6 +30,7 @@ export class SessionsController {
     private readonly ending: EndSession,
     private readonly exits: SettleContainerExit,
     private readonly pausing: PauseSession,
+    private readonly resuming: ResumeSession,
     private readonly activity: TouchSession,
   ) {}
 
@@ -53,13 +56,13 @@ export class SessionsController {
   }
 
   @Answers(Sessions.pause)
-  async pause({ id }: { id: string }): Promise<Session> {
-    return toSession(await this.pausing.pause(id));
+  async pause(request: PauseRequest): Promise<Session> {
+    return toSession(await this.pausing.pause(request));
   }
 
   @Answers(Sessions.resume)
   async resume({ id }: { id: string }): Promise<Session> {
-    return toSession(await this.pausing.resume(id));
+    return toSession(await this.resuming.resume(id));
   }
 
   @Answers(Sessions.state)

@@ -9,6 +9,7 @@ export type ErrorKind =
   | 'container_not_found'
   | 'node_not_found'
   | 'pool_not_found'
+  | 'snapshot_not_found'
   | 'conflict'
   | 'at_capacity'
   | 'unavailable'

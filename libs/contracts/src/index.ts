@@ -34,3 +34,5 @@ export * from './subjects/services';
 export * from './subjects/sessions';
 export * from './subjects/subject';
 export * from './subjects/templates';
+export * from './records/snapshot';
+export * from './subjects/snapshots';

@@ -118,14 +118,32 @@ export class PortProxy {
     return route;
   }
 
+  /** Wakes a sandbox that was paused for being idle, and keeps it from being idle until the caller has left. */
+  private async awake(
+    id: string,
+    route: SandboxRoute,
+    caller: ServerResponse | Duplex,
+  ): Promise<SandboxRoute> {
+    const deadline = Date.now() + SILENCE_MS;
+    while (route.asleep && !caller.destroyed && Date.now() < deadline)
+      route = await this.bus.request(Sandboxes.wake, { id });
+    if (route.idle_seconds && !caller.destroyed) {
+      const touch = (): void => void this.bus.request(Sandboxes.route, { id }).catch(() => undefined);
+      const timer = setInterval(touch, route.idle_seconds * 250);
+      caller.once('close', () => clearInterval(timer));
+    }
+    return route;
+  }
+
   private async send(
     request: IncomingMessage,
     destination: Destination,
-    route: SandboxRoute,
+    admitted: SandboxRoute,
     caller: ServerResponse | Duplex,
     protocol?: string,
   ): Promise<Answer> {
     const { id, port, path } = destination;
+    const route = await this.awake(id, admitted, caller);
     assertRunning(id, route);
     const options: TunnelOptions = {
       agent: port === EXECD_PORT ? this.execd : this.others,

@@ -18,6 +18,7 @@ const CODES: Partial<Record<ErrorKind, string>> = {
   unauthorized: 'UNAUTHORIZED',
   session_not_found: 'SANDBOX::NOT_FOUND',
   pool_not_found: 'POOL::NOT_FOUND',
+  snapshot_not_found: 'SNAPSHOT::NOT_FOUND',
   conflict: 'SANDBOX::INVALID_STATE',
   at_capacity: 'SANDBOX::AT_CAPACITY',
   unavailable: 'GENERAL::UNAVAILABLE',

@@ -1,5 +1,12 @@
 import type { Socket } from 'node:net';
-import type { BucketCredentials, RegistryCredentials, Volume } from '@paddock/contracts';
+import type {
+  BucketCredentials,
+  CaptureMode,
+  Fit,
+  PauseMode,
+  RegistryCredentials,
+  Volume,
+} from '@paddock/contracts';
 import type { Uplinks } from './network/uplinks';
 import type { Volumes } from './volumes/volumes';
 
@@ -19,7 +26,8 @@ export interface Capabilities {
   limits: Record<LimitName, Enforcement>;
   /** For each kind of container: why it cannot be given a network, or undefined if it can. */
   network: Record<ContainerKind, string | undefined>;
-  freeze: boolean;
+  /** The ways in which a machine can be paused. */
+  pause: PauseMode[];
 }
 
 export interface RuntimeFolders {
@@ -48,12 +56,22 @@ export interface MachineSpec {
   buckets: Record<string, BucketCredentials>;
 }
 
+/** What `capture` wrote, in a folder on the runtime's own file system. Its files are used up. */
+export interface Restore {
+  folder: string;
+  /** Memory is restored only if this has it. */
+  fit: Fit;
+}
+
 export interface ContainerSpec {
   /** Matches `[a-z0-9-]{1,40}`, and is never used twice. */
   id: string;
   image: string;
   limits: ContainerLimits;
   machine?: MachineSpec;
+  /** Whether it may be given a network later. */
+  networked?: boolean;
+  restore?: Restore;
 }
 
 export interface ContainerState {
@@ -62,6 +80,8 @@ export interface ContainerState {
   /** Null while it runs, and when it ended unobserved. */
   exitCode: number | null;
   outOfMemory: boolean;
+  /** Set while it runs, and different if it was ever started anew. */
+  incarnation?: string;
 }
 
 export interface ContainerUsage {
@@ -93,7 +113,7 @@ export interface Channel {
 /** Runs containers whose main process is the executor. They outlive the process that made them. */
 export interface Runtime {
   readonly type: RuntimeType;
-  readonly volumes: Pick<Volumes, 'names' | 'check'>;
+  readonly volumes: Pick<Volumes, 'names' | 'check' | 'hold' | 'releaseHeld'>;
   readonly uplinks: Uplinks;
   /** Readies the host, before any other call. Throws, naming the cause, if no sandbox can run here. */
   prepare(): Promise<Capabilities>;
@@ -121,6 +141,11 @@ export interface Runtime {
   update(id: string, limits: Omit<ContainerLimits, 'diskBytes'>): Promise<void>;
   /** Stops or restarts all of a container's processes where they are. Safe to repeat. */
   freeze(id: string, frozen: boolean): Promise<void>;
+  /**
+   * Freezes a machine, and writes each part of it to the file of that name in `folder`. For `Hibernate`, close its
+   * channel first. A thaw then lets it run on, and throws `MEMORY_LOST` if that had to be from its start. Safe to repeat.
+   */
+  capture(id: string, mode: CaptureMode, folder: string): Promise<Fit>;
 
   /** Undefined if the container is not running. */
   stats(id: string): Promise<ContainerUsage | undefined>;

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { chmod, mkdir, readdir } from 'node:fs/promises';
+import { chmod, mkdir, readdir, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { ignoreMissing } from './missing';
 import { removeTree } from './remove-tree';
@@ -43,11 +43,23 @@ export class StateLayout {
     return (await readdir(this.containers).catch(ignoreMissing)) ?? [];
   }
 
+  /** Where the claims on volumes are of a sandbox that has no container. */
+  held(holder = ''): string {
+    return join(this.directory, 'held', basename(holder));
+  }
+
+  async keepThroughUpgrades(folder: string): Promise<void> {
+    await writeFile(`${folder}.kept`, '');
+  }
+
   /** Removes the earlier versions of a kit or an image, which lie beside it, unless a container may use them. */
   async removeOutdated(current: string[]): Promise<void> {
     if ((await this.containerIds()).length > 0) return;
     for (const folder of current) {
-      const outdated = (await readdir(dirname(folder))).filter((name) => name !== basename(folder));
+      const names = await readdir(dirname(folder));
+      const outdated = names.filter(
+        (name) => name !== basename(folder) && !name.endsWith('.kept') && !names.includes(`${name}.kept`),
+      );
       await Promise.all(outdated.map((name) => removeTree(join(dirname(folder), name))));
     }
   }

@@ -11,6 +11,7 @@ export const HTTP_STATUS: Record<ErrorKind, number> = {
   container_not_found: 404,
   node_not_found: 404,
   pool_not_found: 404,
+  snapshot_not_found: 404,
   conflict: 409,
   at_capacity: 503,
   unavailable: 503,

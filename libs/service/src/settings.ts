@@ -110,6 +110,13 @@ export const ENVIRONMENT = z.object({
     (option) => /^\w+(=([\w./-]+|\*))?$/.test(option),
     'like name, name=value or name=*',
   ),
+  PADDOCK_SANDBOX_ISOLATION: z.enum(['runc', 'gvisor'], 'must be runc or gvisor').default('runc'),
+  PADDOCK_PAUSE_MODE: z
+    .enum(['Freeze', 'Rootfs', 'Hibernate'], 'must be Freeze, Rootfs or Hibernate')
+    .default('Freeze'),
+  PADDOCK_SNAPSHOT_CLASS: z.string().default('default'),
+  PADDOCK_SNAPSHOT_DIR: z.string().refine(isAbsolute, 'must be an absolute path').optional(),
+  PADDOCK_AZURE_CONNECTION_STRING: z.string().regex(/=/, 'must be a connection string').optional(),
   PADDOCK_NETWORK: z.enum(['outbound', 'none'], 'must be outbound or none').default('outbound'),
   PADDOCK_EGRESS_OPEN: ranges,
   PADDOCK_EGRESS_CLOSED: ranges,

@@ -13,3 +13,4 @@ export * from './docker-daemon';
 export * from './network-namespace';
 export * from './redis-server';
 export * from './test-internet';
+export * from './azurite-server';

@@ -37,6 +37,7 @@ export interface ServerUnderTest {
 }
 
 export interface Paddock extends ServerUnderTest {
+  pid(): number;
   logs(): string;
   /** `meanwhile` runs while no service does. */
   restart(meanwhile?: () => Promise<void>): Promise<void>;
@@ -117,6 +118,7 @@ export function startPaddock({
       logFile,
       internalToken: env['INTERNAL_API_TOKEN'] ?? secrets.internal_api_token,
       eventsUrl: env['PADDOCK_NATS_URL'] ?? (await read('events-url')).trim(),
+      pid: () => server.pid,
       logs: () => server.logs(),
       restart: async (meanwhile): Promise<void> => {
         await server.end();

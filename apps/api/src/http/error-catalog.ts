@@ -47,6 +47,7 @@ export const ERROR_CATALOG: Record<ErrorKind, ErrorText> = {
   container_not_found: notFound('Container', 'Check the id against GET /api/v1/containers.'),
   node_not_found: notFound('Node', 'Check the name against GET /api/v1/nodes.'),
   pool_not_found: notFound('Pool', 'Check the name against GET /v1/pools.'),
+  snapshot_not_found: notFound('Snapshot', 'Check the id against GET /v1/snapshots.'),
   conflict: {
     code: 'Sandbox.StateConflict',
     internalCode: 'Internal.StateConflict',

@@ -7,8 +7,7 @@ import type { Request, Response } from 'express';
 import { ERROR_CATALOG } from './error-catalog';
 
 /** The routes of OpenSandbox that we lack. */
-const NOT_SUPPORTED =
-  /^\/v1\/(snapshots|templates|sandboxes\/[^/]+\/(snapshots|networkpolicy|credential-vault))(\/|$)/;
+const NOT_SUPPORTED = /^\/v1\/(templates|sandboxes\/[^/]+\/(networkpolicy|credential-vault))(\/|$)/;
 
 /** The one place where an error becomes a reply. */
 @Catch()

@@ -4,14 +4,17 @@ import {
   IMAGE_REFERENCE,
   KIB,
   LIMITS,
+  PAUSE_MODES,
+  type SandboxDetails,
   type NetworkConfig,
   type NewSandbox,
   type Platform,
 } from '@paddock/contracts';
 import { FIRST_POLICY } from '@paddock/egress';
+import { parseWith } from '@paddock/service';
 import { z } from 'zod';
 import { assertLabels } from './metadata';
-import { invalid, mapOf, text } from './field-rules';
+import { invalid, mapOf, text, wholeNumberText } from './field-rules';
 import { toResources } from './resource-limits';
 import { toVolumes, VOLUME } from './volume-request';
 
@@ -52,6 +55,12 @@ export const CREATE_SANDBOX = z.object({
     .nullish(),
 });
 
+const OWN_EXTENSIONS = z.object({
+  'paddock.network': z.literal('none').optional(),
+  'paddock.idle.pause.seconds': wholeNumberText(1, 86_400).optional(),
+  'paddock.idle.pause.mode': z.enum(PAUSE_MODES).optional(),
+});
+
 type CreateRequest = z.infer<typeof CREATE_SANDBOX>;
 
 export function toVariables(env: Record<string, string | null>): Record<string, string> {
@@ -69,19 +78,18 @@ function toPlatform(given: Platform): Platform {
   throw invalid('platform.os must be linux or windows, and platform.arch amd64 or arm64.');
 }
 
-function refuseUnsupported({ snapshotId, templateId, lifecycle }: CreateRequest): void {
+function refuseUnsupported({ templateId, lifecycle }: CreateRequest): void {
   const hooks = Object.entries(lifecycle ?? {}).map(([name, value]) => [
     `lifecycle.${name.slice(0, 50)}`,
     name !== 'renewalPolicy' && !isDeepStrictEqual(value, []) && value,
   ]);
-  const [name] =
-    [['snapshotId', snapshotId?.trim()], ['templateId', templateId], ...hooks].find(([, value]) => value) ??
-    [];
+  const [name] = [['templateId', templateId], ...hooks].find(([, value]) => value) ?? [];
   if (name) throw invalid(`Paddock does not support ${name}.`, 'SANDBOX::API_NOT_SUPPORTED');
 }
 
 function sourceOf({
   image,
+  snapshotId,
   entrypoint,
   resourceLimits,
   extensions,
@@ -89,13 +97,19 @@ function sourceOf({
   platform,
 }: CreateRequest): NewSandbox['source'] {
   const pool = extensions?.['poolRef']?.trim();
+  const snapshot = snapshotId?.trim();
+  if (snapshot && (pool || image))
+    throw invalid('snapshotId goes with neither image nor extensions.poolRef.');
+  if (snapshot) return { snapshot, resources: toResources(resourceLimits ?? {}) };
   if (pool) {
     if (volumes?.length || platform)
       throw invalid('A sandbox from a pool can have neither volumes nor a platform.');
     return { pool };
   }
   if (!image || !entrypoint || !resourceLimits)
-    throw invalid('image, entrypoint and resourceLimits are required, unless extensions.poolRef is set.');
+    throw invalid(
+      'image, entrypoint and resourceLimits are required, unless snapshotId or extensions.poolRef is set.',
+    );
   return { image: image.uri, resources: toResources(resourceLimits) };
 }
 
@@ -106,7 +120,25 @@ function renewSecondsOf({ extensions, lifecycle }: CreateRequest): number | null
   throw invalid('extensions["access.renew.extend.seconds"] must be a whole number from 300 to 86400.');
 }
 
-function networkOf({ networkPolicy: policy, credentialProxy }: CreateRequest): NetworkConfig {
+function idlePauseOf({ extensions }: CreateRequest): SandboxDetails['idle_pause'] {
+  const { 'paddock.idle.pause.seconds': seconds, 'paddock.idle.pause.mode': mode } = parseWith(
+    OWN_EXTENSIONS,
+    extensions ?? {},
+  );
+  if (mode && !seconds) throw invalid('paddock.idle.pause.mode needs paddock.idle.pause.seconds.');
+  return seconds ? { seconds, mode } : undefined;
+}
+
+function networkOf({
+  networkPolicy: policy,
+  credentialProxy,
+  extensions,
+}: CreateRequest): NetworkConfig | null {
+  if (extensions?.['paddock.network']) {
+    if (policy || credentialProxy?.enabled || extensions['poolRef']?.trim())
+      throw invalid('paddock.network goes with neither a networkPolicy, a credentialProxy nor a pool.');
+    return null;
+  }
   if (credentialProxy?.enabled && !policy) throw invalid('credentialProxy needs a networkPolicy.');
   return {
     required: Boolean(policy),
@@ -141,6 +173,8 @@ export function toNewSandbox(request: CreateRequest): NewSandbox {
       extensions,
       secure_access: request.secureAccess ?? false,
       renew_seconds: renewSecondsOf(request),
+      idle_pause: idlePauseOf(request),
+      snapshot_id: 'snapshot' in source ? source.snapshot : undefined,
     },
     network: networkOf(request),
     metadata,

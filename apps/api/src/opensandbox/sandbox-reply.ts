@@ -18,13 +18,23 @@ function unlessEmpty(values: Record<string, string> = {}): Record<string, string
 
 /** What is absent is left out, since published clients fail on null. */
 export function toSandboxReply(sandbox: Sandbox): object {
+  const { details, pause, snapshot } = sandbox;
   const [state, reason] = STATES[sandbox.phase];
   const message = [sandbox.status_reason, ...sandbox.notices].filter(Boolean).join(' ') || undefined;
   return {
     id: sandbox.id,
-    image: { uri: sandbox.image },
+    ...(details?.snapshot_id ? { snapshotId: details.snapshot_id } : { image: { uri: sandbox.image } }),
     platform: sandbox.machine?.platform ?? undefined,
     status: { state, reason, message, lastTransitionAt: sandbox.history.at(-1)?.at },
+    operatingMode: (pause ?? snapshot)?.mode,
+    snapshot: snapshot
+      ? {
+          id: snapshot.id,
+          phase: snapshot.phase,
+          snapshotClaimName: snapshot.claim_name,
+          sizeBytes: snapshot.bytes ?? undefined,
+        }
+      : undefined,
     metadata: unlessEmpty(sandbox.metadata),
     extensions: unlessEmpty(sandbox.details?.extensions),
     entrypoint: sandbox.details?.entrypoint ?? [],

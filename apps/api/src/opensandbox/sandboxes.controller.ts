@@ -1,5 +1,5 @@
 import { Controller, Delete, Get, HttpCode, Patch, Post, Req, Res, UseGuards } from '@nestjs/common';
-import { LIMITS, Sandboxes, SESSION_PHASES, Sessions, START_FAILURE } from '@paddock/contracts';
+import { LIMITS, Sandboxes, SESSION_PHASES, Sessions, Snapshots, START_FAILURE } from '@paddock/contracts';
 import { Bus } from '@paddock/messaging';
 import { parseJsonBody, parseWith } from '@paddock/service';
 import type { Request, Response } from 'express';
@@ -7,18 +7,15 @@ import { z } from 'zod';
 import { CallerGuard } from '../access/caller.guard';
 import { callerGone } from '../http/caller-gone';
 import { CREATE_SANDBOX, toNewSandbox } from './create-request';
+import { listPage, PAGE, STATE_FILTER } from './listing';
 import { assertLabels, parseMetadataFilter } from './metadata';
-import { invalid, mapOf, text, wholeNumberText } from './field-rules';
+import { invalid, mapOf, text } from './field-rules';
 import { SandboxId } from './sandbox-id';
 import { STATES, toSandboxReply } from './sandbox-reply';
-import { StartWaiter } from './start-waiter';
+import { PhaseWaiter } from './phase-waiter';
+import { FORK, PAUSE } from './snapshot-requests';
 
-const LIST = z.object({
-  state: z.union([z.string(), z.array(z.string())]).optional(),
-  metadata: z.string().optional(),
-  page: wholeNumberText(1, 1_000_000).default(1),
-  pageSize: wholeNumberText(1, 200).default(20),
-});
+const LIST = PAGE.extend({ state: STATE_FILTER, metadata: z.string().optional() });
 const METADATA_PATCH = mapOf(text(1024).nullable(), 2 * LIMITS.metadataEntries);
 const RENEWAL = z.object({
   expiresAt: z
@@ -32,7 +29,7 @@ const RENEWAL = z.object({
 export class SandboxesController {
   constructor(
     private readonly bus: Bus,
-    private readonly waiter: StartWaiter,
+    private readonly waiter: PhaseWaiter,
   ) {}
 
   @Post()
@@ -52,26 +49,17 @@ export class SandboxesController {
   }
 
   @Get()
-  async list(@Req() http: Request): Promise<object> {
-    const { state, metadata, page, pageSize } = parseWith(LIST, http.query);
-    const states = [state ?? []]
-      .flat()
-      .filter(Boolean)
-      .map((name) => name.toLowerCase());
-    const { items, total } = await this.bus.request(Sandboxes.list, {
-      phases:
-        states.length > 0
-          ? SESSION_PHASES.filter((phase) => states.includes(STATES[phase][0].toLowerCase()))
-          : undefined,
+  list(@Req() http: Request): Promise<object> {
+    const { state, metadata, ...page } = parseWith(LIST, http.query);
+    const filters = {
+      phases: state && SESSION_PHASES.filter((phase) => state.includes(STATES[phase][0].toLowerCase())),
       metadata: metadata ? parseMetadataFilter(metadata) : [],
-      limit: pageSize,
-      offset: (page - 1) * pageSize,
-    });
-    const totalPages = Math.ceil(total / pageSize);
-    return {
-      items: items.map(toSandboxReply),
-      pagination: { page, pageSize, totalItems: total, totalPages, hasNextPage: page < totalPages },
     };
+    return listPage(
+      page,
+      (range) => this.bus.request(Sandboxes.list, { ...filters, ...range }),
+      toSandboxReply,
+    );
   }
 
   @Get(':id')
@@ -101,17 +89,46 @@ export class SandboxesController {
     return { expiresAt: new Date(time).toISOString() };
   }
 
+  /** Clients resume or connect as soon as these answer, so each waits a while for its outcome. */
   @Post(':id/pause')
-  @HttpCode(202)
-  async pause(@SandboxId() id: string): Promise<void> {
-    await this.bus.request(Sandboxes.get, { id });
-    await this.bus.request(Sessions.pause, { id });
+  async pause(@SandboxId() id: string, @Req() http: Request, @Res() response: Response): Promise<void> {
+    const { operatingMode, snapshotStrategy: claim } = await parseJsonBody(http, PAUSE, '{}');
+    const sandbox = await this.bus.request(Sandboxes.get, { id });
+    await this.bus.request(Sessions.pause, { id, mode: operatingMode ?? undefined, claim });
+    await this.waiter.wait({ ...sandbox, phase: 'pausing' }, callerGone(response));
+    response.status(202).end();
   }
 
   @Post(':id/resume')
-  @HttpCode(202)
-  async resume(@SandboxId() id: string): Promise<void> {
-    await this.bus.request(Sandboxes.get, { id });
+  async resume(@SandboxId() id: string, @Res() response: Response): Promise<void> {
+    const sandbox = await this.bus.request(Sandboxes.get, { id });
     await this.bus.request(Sessions.resume, { id });
+    await this.waiter.wait({ ...sandbox, phase: 'resuming' }, callerGone(response));
+    response.status(202).end();
+  }
+
+  @Post(':id/fork')
+  async fork(@SandboxId() id: string, @Req() http: Request, @Res() response: Response): Promise<void> {
+    const {
+      count,
+      operatingMode: mode,
+      timeout,
+      metadata,
+      snapshotStrategy: claim,
+    } = await parseJsonBody(http, FORK, '{}');
+    assertLabels(metadata ?? {});
+    const gone = callerGone(response);
+    const created = await this.bus.request(Snapshots.fork, {
+      sandbox_id: id,
+      count,
+      mode,
+      claim,
+      timeout_seconds: timeout,
+      metadata: metadata ?? {},
+    });
+    const copies = await Promise.all(created.map((copy) => this.waiter.wait(copy, gone)));
+    if (gone.aborted)
+      await Promise.all(copies.map((copy) => this.bus.request(Sandboxes.delete, { id: copy.id })));
+    response.status(202).json({ items: copies.map(toSandboxReply) });
   }
 }

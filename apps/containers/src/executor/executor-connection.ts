@@ -68,7 +68,6 @@ export class ExecutorConnection
   }
 
   close(): void {
-    this.removeAllListeners('lost');
     this.session?.destroy();
     this.callbackSocket?.destroy();
   }

@@ -1,12 +1,14 @@
 import { availableParallelism } from 'node:os';
 import { Injectable } from '@nestjs/common';
 import { isErrorOfKind, PaddockError } from '@paddock/contracts';
+import type { Restore } from '@paddock/runtime';
 import { Semaphore } from 'async-mutex';
 import { Networks } from '../network/networks';
 import type { Container } from '../node/container';
 import { LocalNode } from '../node/local-node';
 import { MachinePolicy } from '../node/machine-policy';
 import { PullImage } from '../node/pull-image';
+import { Artifacts } from '../snapshots/artifacts';
 import { SuperviseContainers } from './supervise-containers';
 
 const CONNECT_MS = 30_000;
@@ -22,6 +24,7 @@ export class BootContainer {
     private readonly images: PullImage,
     private readonly machines: MachinePolicy,
     private readonly networks: Networks,
+    private readonly artifacts: Artifacts,
     private readonly supervisor: SuperviseContainers,
   ) {}
 
@@ -30,18 +33,34 @@ export class BootContainer {
     const { id, blueprint, leaving } = container;
     // Before taking a turn, so that a slow pull holds up no other container.
     await this.images.pull(blueprint, leaving);
-    const create = async (): Promise<void> => {
+    const create = async (restore?: Restore): Promise<void> => {
       leaving.throwIfAborted();
       await container.listen(runtime);
       const machine = blueprint.machine
         ? this.machines.specOf(blueprint.machine, blueprint.secrets)
         : undefined;
-      await runtime.create({ id, image: blueprint.image, limits: container.limits, machine });
+      const networked = this.networks.wouldJoin(container.owner ?? blueprint);
+      await runtime.create({
+        id,
+        image: blueprint.image,
+        limits: container.limits,
+        machine,
+        networked,
+        restore,
+      });
       await this.networks.open(container);
       await this.assign(container);
     };
     // A session goes ahead of a pool's refill.
-    await this.turns.runExclusive(create, 1, container.owner ? 1 : 0);
+    const inTurn = (restore?: Restore): Promise<void> =>
+      this.turns.runExclusive(() => create(restore), 1, container.owner ? 1 : 0);
+    const restoration = container.owner?.restoration;
+    await (restoration
+      ? this.artifacts.inScratchFolder(async (folder) => {
+          await this.artifacts.download(restoration, folder, leaving);
+          await inTurn({ folder, fit: restoration.manifest.fit });
+        })
+      : inTurn());
     this.supervisor.watch(container);
   }
 

@@ -1,9 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import { PaddockError } from '@paddock/contracts';
+import { MEMORY_LOST, PaddockError } from '@paddock/contracts';
 import type { Container } from '../node/container';
 import { ContainerRecords } from '../node/container-records';
 import { LocalNode } from '../node/local-node';
 
+/** The record says "frozen" from before a freeze until after a thaw, so a later process never takes its silence for death. */
 @Injectable()
 export class FreezeContainer {
   constructor(
@@ -11,21 +12,49 @@ export class FreezeContainer {
     private readonly records: ContainerRecords,
   ) {}
 
-  /** The record says "frozen" from before a freeze until after a thaw, so a later process never takes its silence for death. */
   async set(container: Container, frozen: boolean, decidedAt: number): Promise<void> {
-    if (!this.node.capabilities.freeze)
-      throw new PaddockError(
-        'invalid',
-        'This node cannot pause, since it has no cgroups.',
-        'Run Paddock as root, or see `paddock doctor`.',
-      );
-    await container.freezing.runExclusive(async () => {
-      if (decidedAt < container.freezeDecidedAt) return;
-      container.freezeDecidedAt = decidedAt;
-      if (frozen) await container.readOutput().then(() => this.mark(container, true));
-      await this.node.runtime.freeze(container.id, frozen);
-      if (!frozen) await this.mark(container, false);
+    if (frozen)
+      await this.whileFrozen(container, decidedAt, () => this.node.runtime.freeze(container.id, true));
+    else await this.inTurn(container, decidedAt, () => this.thaw(container));
+  }
+
+  /** `work` does the freezing itself. It is not run if a later decision has come first. */
+  whileFrozen<Result>(
+    container: Container,
+    decidedAt: number,
+    work: () => Promise<Result>,
+  ): Promise<Result | undefined> {
+    return this.inTurn(container, decidedAt, async () => {
+      await container.readOutput();
+      await this.mark(container, true);
+      return work();
     });
+  }
+
+  private inTurn<Result>(
+    container: Container,
+    decidedAt: number,
+    work: () => Promise<Result>,
+  ): Promise<Result | undefined> {
+    return container.freezing.runExclusive(() => {
+      if (decidedAt < container.freezeDecidedAt) return undefined;
+      container.freezeDecidedAt = decidedAt;
+      return work();
+    });
+  }
+
+  private async thaw(container: Container): Promise<void> {
+    if (container.leaving.aborted) return;
+    await container.listen(this.node.runtime);
+    const loss = await this.node.runtime.freeze(container.id, false).catch((error: unknown) => {
+      if (error instanceof PaddockError && error.code === MEMORY_LOST) return error;
+      throw error;
+    });
+    await this.mark(container, false);
+    if (!loss) return;
+    // A new executor starts the entrypoint once it is spoken to.
+    await container.executor.answers();
+    throw loss;
   }
 
   private async mark(container: Container, frozen: boolean): Promise<void> {

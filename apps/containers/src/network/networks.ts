@@ -59,6 +59,11 @@ export class Networks implements OnApplicationBootstrap {
     return fault ? [NO_NETWORK] : [];
   }
 
+  /** A pool's member has no `network` yet, and may be given one. */
+  wouldJoin({ network, machine }: Pick<Needs, 'machine'> & Partial<Pick<Needs, 'network'>>): boolean {
+    return network !== null && !this.faultFor(machine !== null);
+  }
+
   /** Call it before the container's code can start. */
   async open(container: Container): Promise<void> {
     const { owner } = container;

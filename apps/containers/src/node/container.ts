@@ -99,6 +99,7 @@ export class Container {
     return {
       ...this.owner,
       secrets: undefined,
+      restoration: undefined,
       created_at: this.createdAt,
       frozen: this.frozen,
       attached: this.network?.record,
@@ -139,13 +140,20 @@ export class Container {
   }
 
   async listen(runtime: Runtime): Promise<void> {
-    this.channel = await runtime.connect(this.id, this.connection);
+    this.channel ??= await runtime.connect(this.id, this.connection);
   }
 
-  async hangUp(): Promise<void> {
-    this.connection.close();
-    await this.channel?.close();
+  hangUp(): Promise<void> {
+    this.connection.removeAllListeners('lost');
+    return this.disconnect();
+  }
+
+  /** The executor keeps dialling, and gets through again after `listen`. */
+  async disconnect(): Promise<void> {
+    const { channel } = this;
     this.channel = undefined;
+    await channel?.close();
+    this.connection.close();
   }
 
   /** It is never answered, so the executor tells the next process too, should this one die first. */

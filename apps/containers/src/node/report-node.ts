@@ -1,6 +1,6 @@
 import { availableParallelism, freemem, totalmem } from 'node:os';
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
-import { Nodes, type NodeReport } from '@paddock/contracts';
+import { Nodes, type DrainOrder, type NodeReport } from '@paddock/contracts';
 import { Bus } from '@paddock/messaging';
 import { Background, Settings } from '@paddock/service';
 import { WarmPools } from '../pools/warm-pools';
@@ -15,6 +15,7 @@ const LISTED_VOLUMES = 10_000;
 /** Keeps `sessions` told of what this node has, so that it can rank it among the others. */
 @Injectable()
 export class ReportNode implements OnApplicationBootstrap {
+  private drainDecidedAt = 0;
   private outdated = true;
   private checkedAt = Date.now();
 
@@ -36,7 +37,7 @@ export class ReportNode implements OnApplicationBootstrap {
       if (!this.outdated && !forgotten) return;
       this.outdated = false;
       try {
-        this.setDraining((await this.bus.request(Nodes.register, await this.report())).draining);
+        this.setDraining(await this.bus.request(Nodes.register, await this.report()));
       } catch (error) {
         this.outdated = true;
         throw error;
@@ -45,13 +46,15 @@ export class ReportNode implements OnApplicationBootstrap {
   }
 
   /** Throws while the runtime is down, which counts as a failed check. */
-  answerCheck(draining: boolean): Promise<NodeReport> {
-    this.setDraining(draining);
+  answerCheck(order: DrainOrder): Promise<NodeReport> {
+    this.setDraining(order);
     return this.report();
   }
 
-  private setDraining(draining: boolean): void {
+  private setDraining({ draining, drain_decided_at }: DrainOrder): void {
     this.checkedAt = Date.now();
+    if (drain_decided_at < this.drainDecidedAt) return;
+    this.drainDecidedAt = drain_decided_at;
     if (this.node.draining === draining) return;
     this.node.draining = draining;
     this.pools.adjust();

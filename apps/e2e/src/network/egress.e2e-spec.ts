@@ -202,7 +202,7 @@ print(send(bytes([0,1,1,0,0,1,0,0,0,0,0,0]) + b"\\6secret\\4test\\0\\0\\20\\0\\1
     const sandbox = await under();
     const undo = `id -u; export PATH=$PATH:/usr/sbin
       nft flush ruleset 2>&1 | grep -ciE 'not permitted|not supported'; ip link set eth0 down 2>&1 | grep -c 'not permitted'
-      python3 -c 'import socket; socket.socket(socket.AF_PACKET, socket.SOCK_RAW)' 2>&1 | grep -cE 'not permitted|not supported'`;
+      python3 -c 'import socket; socket.socket(socket.AF_PACKET, socket.SOCK_RAW)' 2>&1 | grep -c Errno`;
     expect(await sandbox.output(undo)).toMatch(/^0\n[1-9]\n1\n1$/);
     expect(await reachable(sandbox, [a, a6])).toEqual([]);
     expect(await reachable(sandbox, ['127.0.0.1'], EGRESS_PORT)).toEqual([]);

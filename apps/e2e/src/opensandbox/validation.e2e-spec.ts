@@ -39,7 +39,9 @@ it.each<[object, string, string]>([
   [{ platform: { os: 'linux', arch: 'mips' } }, INVALID, 'platform'],
   [{ platform: { os: 'windows', arch: 'amd64' } }, INVALID, 'windows/amd64'],
   [{ extensions: { 'access.renew.extend.seconds': '299' } }, INVALID, '300'],
-  [{ snapshotId: 'x' }, UNSUPPORTED, 'snapshotId'],
+  [{ snapshotId: 'x' }, INVALID, 'snapshotId'],
+  [{ extensions: { 'paddock.idle.pause.seconds': '0' } }, INVALID, 'paddock.idle.pause.seconds'],
+  [{ extensions: { 'paddock.network': 'some' } }, INVALID, 'paddock.network'],
   [{ templateId: 'x' }, UNSUPPORTED, 'templateId'],
   [{ networkPolicy: { defaultAction: 'deny' } }, INVALID, 'PADDOCK_NETWORK is none'],
   [{ networkPolicy: { egress: [{ action: 'allow', target: 'a.test; drop' }] } }, INVALID, 'target'],
@@ -109,6 +111,9 @@ it.each(['0', '65536', 'http'])('the port %s is refused', async (port) => {
   );
 });
 
-it.each(['/v1/templates', '/v1/snapshots'])('%s says that it is not supported', async (path) => {
-  expectRefusal(await api.get(path), 501, UNSUPPORTED, path);
-});
+it.each(['/v1/templates', '/v1/sandboxes/x/networkpolicy'])(
+  '%s says that it is not supported',
+  async (path) => {
+    expectRefusal(await api.get(path), 501, UNSUPPORTED, path);
+  },
+);

@@ -7,7 +7,7 @@ export const allow = (target: string) => ({ action: 'allow', target });
 export const deny = (target: string) => ({ action: 'deny', target });
 
 /** A server on the test internet, for the enclosing block's tests. */
-export function useNetworkedServer(env: Record<string, string> = {}) {
+export function useNetworkedServer(env: Record<string, string> = {}, runtime?: string) {
   let internet: TestInternet;
   let server: Paddock;
   const api = new ApiClient({
@@ -19,6 +19,7 @@ export function useNetworkedServer(env: Record<string, string> = {}) {
     internet = await startTestInternet();
     server = await startPaddock({
       backing: 'sqlite',
+      runtime,
       network: internet.node,
       env: {
         PADDOCK_DNS_SERVERS: HOSTS.dns,

@@ -1,3 +1,4 @@
+import { eventually } from '@paddock/testing';
 import type { ApiClient } from './api-client';
 import { exchange, type Reply, type RequestOptions } from './exchange';
 import { expectStatus } from './expectations';
@@ -64,6 +65,28 @@ export class SandboxClient {
 
   async act(action: 'pause' | 'resume', json?: object): Promise<void> {
     expectStatus(await this.api.post(`${this.path}/${action}`, json), 202);
+  }
+
+  reaches(state: string): Promise<any> {
+    return eventually(
+      async () => {
+        const sandbox = await this.describe();
+        if (sandbox.status.state !== state)
+          throw new Error(`It is not ${state}: ${JSON.stringify(sandbox.status)}`);
+        return sandbox;
+      },
+      { timeoutMs: 30_000 },
+    );
+  }
+
+  async pause(operatingMode: string, snapshotStrategy?: object): Promise<any> {
+    await this.act('pause', { operatingMode, snapshotStrategy });
+    return this.reaches('Paused');
+  }
+
+  async resume(): Promise<void> {
+    await this.act('resume');
+    await this.reaches('Running');
   }
 
   async delete(): Promise<void> {

@@ -33,6 +33,10 @@ export function prepareMachine(workload: Workload): void {
 /** Users clean up with `pkill node` and `killall`, and mean their own processes. */
 export function stepAside(): void {
   process.title = 'paddock-executor';
-  writeFileSync('/proc/self/comm', 'paddock');
+  try {
+    writeFileSync('/proc/self/comm', 'paddock');
+  } catch {
+    // gVisor does not allow it, and has taken the title for the name.
+  }
   for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP', 'SIGUSR1']) process.on(signal, () => undefined);
 }

@@ -12,7 +12,7 @@ import { Bus } from '@paddock/messaging';
 import { audit } from '@paddock/service';
 import { SandboxStore } from '../sandboxes/sandbox.store';
 import { SessionStore } from '../store/session.store';
-import type { SessionRow } from '../store/session.table';
+import { givesUpContainer, type SessionRow } from '../store/session.table';
 
 export function egressStateOf({ network, notices, secrets }: SessionRow): EgressState {
   const policy =
@@ -37,7 +37,8 @@ export class ChangeEgress {
       check_at: Date.now() + 2000,
     }));
     audit('egress.changed', { session_id: id, change: change.kind, revision: row.network?.revision });
-    await this.enforce(row);
+    // One that has no container gets the policy with its next.
+    if (!givesUpContainer(row)) await this.enforce(row);
     return row;
   }
 
@@ -67,7 +68,7 @@ export class ChangeEgress {
 
 function changesFor(row: SessionRow, change: EgressChange): Partial<SessionRow> {
   const { id, network, notices, secrets } = row;
-  if (hasEnded(row) || row.status === 'creating')
+  if (hasEnded(row) || ['creating', 'pausing', 'resuming'].includes(row.status))
     throw new PaddockError('conflict', `Sandbox ${id} is ${row.status}.`);
   if (!network || notices.includes(NO_NETWORK))
     throw new PaddockError('invalid', `Sandbox ${id} has no network, so no policy can open one.`);

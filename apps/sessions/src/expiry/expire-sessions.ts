@@ -1,8 +1,9 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
-import { Executions } from '@paddock/contracts';
+import { Executions, isErrorOfKind } from '@paddock/contracts';
 import { Bus } from '@paddock/messaging';
 import { Background, forEachInParallel } from '@paddock/service';
 import { EndSession } from '../lifecycle/end-session';
+import { PauseSession } from '../pausing/pause-session';
 import { SessionStore } from '../store/session.store';
 import type { SessionRow } from '../store/session.table';
 import { idleEnding, lastActivity } from './deadline';
@@ -16,6 +17,7 @@ export class ExpireSessions implements OnApplicationBootstrap {
   constructor(
     private readonly store: SessionStore,
     private readonly ending: EndSession,
+    private readonly pausing: PauseSession,
     private readonly activity: TouchSession,
     private readonly bus: Bus,
     private readonly background: Background,
@@ -44,6 +46,16 @@ export class ExpireSessions implements OnApplicationBootstrap {
     await forEachInParallel(due, PARALLEL_SESSIONS, (session) => this.endIfIdle(session, now));
   }
 
+  /** One that cannot be paused just now is tried again after as long again. */
+  private async pauseIdle(session: SessionRow, now: number): Promise<void> {
+    await this.pausing
+      .pause({ id: session.id, mode: session.details?.idle_pause?.mode }, { idle_deadline: { lte: now } })
+      .catch(async (error: unknown) => {
+        await this.activity.record(session, now);
+        if (!isErrorOfKind(error, 'conflict')) throw error;
+      });
+  }
+
   private async endIfIdle(session: SessionRow, now: number): Promise<void> {
     const { id, idle_limit_ms: limit } = session;
     if (limit === null) return;
@@ -54,6 +66,7 @@ export class ExpireSessions implements OnApplicationBootstrap {
       now,
     );
     if (activeAt + limit > now) return this.activity.record(session, activeAt);
+    if (session.details?.idle_pause) return this.pauseIdle(session, now);
     const { status, reason } = idleEnding(session.timeout, limit);
     await this.ending.end(id, status, reason, { idle_deadline: { lte: now } });
   }

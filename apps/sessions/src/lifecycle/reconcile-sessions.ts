@@ -5,8 +5,9 @@ import { Background, forEachInParallel } from '@paddock/service';
 import { ChangeEgress } from '../egress/change-egress';
 import { RemoveContainer } from '../nodes/remove-container';
 import { PauseSession } from '../pausing/pause-session';
+import { ResumeSession } from '../pausing/resume-session';
 import { SessionStore } from '../store/session.store';
-import type { SessionRow } from '../store/session.table';
+import { givesUpContainer, type SessionRow } from '../store/session.table';
 import { EndSession } from './end-session';
 import { SettleContainerExit } from './settle-container-exit';
 import { StartSession } from './start-session';
@@ -22,6 +23,7 @@ export class ReconcileSessions implements OnApplicationBootstrap {
     private readonly exits: SettleContainerExit,
     private readonly removal: RemoveContainer,
     private readonly pausing: PauseSession,
+    private readonly resuming: ResumeSession,
     private readonly egress: ChangeEgress,
     private readonly bus: Bus,
     private readonly background: Background,
@@ -39,6 +41,8 @@ export class ReconcileSessions implements OnApplicationBootstrap {
     // First, so that sessions on a node that doesn't answer cannot keep the others from their turn.
     await this.store.reschedule({ id, status, check_at }, { check_at: nextCheck(status, Date.now()) });
     if (hasEnded(session)) return void this.ending.release(session);
+    if (givesUpContainer(session) && status !== 'resuming')
+      return status === 'pausing' ? this.pausing.carryOut(session) : undefined;
     const lost = (reason: string): Promise<void> =>
       this.exits.settle({
         session_id: id,
@@ -48,11 +52,12 @@ export class ReconcileSessions implements OnApplicationBootstrap {
         retryable: true,
       });
     if (await this.removal.isWrittenOff(session)) return lost(`Its node ${session.runtime_node} was lost.`);
-    if (status === 'creating') return this.starting.start(session);
+    if (status === 'creating' || givesUpContainer(session)) return this.starting.start(session);
     // It comes back soon by itself if it fails.
     await this.egress.enforce(session).catch(() => undefined);
     if (!(await this.bus.request(Containers.has, { container_id }, { node: session.runtime_node })))
       return lost('Its node no longer has it.');
-    if (status === 'pausing' || status === 'resuming') await this.pausing.carryOut(session);
+    if (status === 'pausing') await this.pausing.carryOut(session);
+    if (status === 'resuming') await this.resuming.carryOut(session);
   }
 }

@@ -4,7 +4,7 @@ import { Bus } from '@paddock/messaging';
 import { PlaceSession } from '../nodes/place-session';
 import { RemoveContainer } from '../nodes/remove-container';
 import { SessionStore } from '../store/session.store';
-import type { SessionRow } from '../store/session.table';
+import { givesUpContainer, type SessionRow } from '../store/session.table';
 import { EndSession } from './end-session';
 import { needsOf } from './new-session-row';
 import { StartSession } from './start-session';
@@ -29,6 +29,17 @@ export class SettleContainerExit {
     if (hasEnded(session) || (exit.container_id ?? container_id) !== container_id) return;
     // A sandbox's own code may end before its start has been reported.
     const byEntrypoint = session.machine !== null && exit.exit_code >= 0 && !exit.retryable;
+    if (givesUpContainer(session)) {
+      if (session.status === 'resuming')
+        return this.stayPaused(
+          session,
+          byEntrypoint
+            ? `Its entrypoint exited with code ${exit.exit_code}.\n${exit.exit_reason}`
+            : exit.exit_reason,
+        );
+      // It may have been saved already. Its pause finds that out.
+      if (session.status === 'paused' || !byEntrypoint) return;
+    }
     const starting = session.status === 'creating' && !byEntrypoint;
     const reason = starting
       ? `${START_FAILURE} ${exit.exit_reason}`
@@ -54,11 +65,22 @@ export class SettleContainerExit {
     });
   }
 
+  /** Its snapshot is still all that it is. */
+  private async stayPaused(session: SessionRow, reason: string): Promise<void> {
+    const { id, status, container_id } = session;
+    await this.removal.remove(session, { save: false });
+    await this.store.move(
+      id,
+      { status: 'paused', status_reason: `The resume failed: ${reason}` },
+      { status, container_id },
+    );
+  }
+
   private async replaceContainer(session: SessionRow, reason: string): Promise<void> {
     const { id, container_id } = session;
     // The report may be wrong or early, so the old container is made to go before a new one comes.
     await this.removal.remove(session, { save: false });
-    const placement = await this.placing.place(needsOf(session));
+    const placement = await this.placing.place(needsOf(session), session.affinity);
     const counts = {
       restarts: session.restarts + 1,
       failed_starts: session.status === 'creating' ? session.failed_starts + 1 : 0,

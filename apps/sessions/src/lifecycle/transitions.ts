@@ -1,4 +1,10 @@
-import { hasEnded, SESSION_PHASES, type EventType, type SessionPhase } from '@paddock/contracts';
+import {
+  hasEnded,
+  SESSION_PHASES,
+  type EventType,
+  type Placement,
+  type SessionPhase,
+} from '@paddock/contracts';
 import type { SessionRow } from '../store/session.table';
 
 const ENDINGS = ['completed', 'failed', 'timeout', 'terminated'] as const;
@@ -7,10 +13,11 @@ const NEXT: Record<SessionPhase, readonly SessionPhase[]> = {
   // To `creating` whenever a lost container is replaced. An entrypoint may complete before its start is reported.
   creating: ['creating', 'running', ...ENDINGS],
   running: ['creating', 'pausing', ...ENDINGS],
-  // Back to `running` if the node refuses.
+  // Back to `running` if it could not be saved.
   pausing: ['paused', 'running', ...ENDINGS],
   paused: ['resuming', ...ENDINGS],
-  resuming: ['running', ...ENDINGS],
+  // Back to `paused` if its new container does not start.
+  resuming: ['running', 'paused', ...ENDINGS],
   completed: [],
   failed: [],
   timeout: [],
@@ -21,8 +28,10 @@ export type EndedStatus = (typeof ENDINGS)[number];
 
 /** A new status, with all that has to be recorded beside it. */
 export type Move =
-  | { status: 'running'; pod_name?: string | null; status_reason?: string }
-  | { status: 'pausing' | 'paused' | 'resuming' }
+  | { status: 'running'; pod_name?: string | null; status_reason?: string; pause?: null; snapshot_id?: null }
+  | ({ status: 'pausing' } & Pick<SessionRow, 'pause' | 'snapshot_id'>)
+  | { status: 'paused'; status_reason?: string; pool?: null; warm_pool?: null }
+  | ({ status: 'resuming' } & Partial<Placement>)
   | ({ status: 'creating'; status_reason: string } & Pick<
       SessionRow,
       'runtime_type' | 'runtime_node' | 'container_id' | 'notices' | 'restarts' | 'failed_starts'

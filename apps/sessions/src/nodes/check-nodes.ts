@@ -33,10 +33,10 @@ export class CheckNodes implements OnApplicationBootstrap {
     });
   }
 
-  async check({ name, draining }: NodeRow): Promise<NodeRow | undefined> {
+  async check({ name, draining, drain_decided_at }: NodeRow): Promise<NodeRow | undefined> {
     const connection = this.bus.connectedSince;
     const report = await this.bus
-      .request(Containers.check, { draining }, { node: name })
+      .request(Containers.check, { draining, drain_decided_at }, { node: name })
       .catch(() => undefined);
     if (report)
       return this.nodes.change(name, () => afterHearingFrom(report, Date.now()), { durable: false });

@@ -6,7 +6,7 @@ const FAILED_CHECKS_LIMIT = 3;
 export function afterHearingFrom(
   report: NodeReport,
   now: number,
-): Omit<NodeRow, 'name' | 'draining' | 'check_at'> {
+): Omit<NodeRow, 'name' | 'draining' | 'drain_decided_at' | 'check_at'> {
   return { report, failed_checks: 0, unhealthy_since: null, last_seen_at: now };
 }
 

@@ -24,7 +24,13 @@ export class NodeStore {
     const name = report.node_name;
     const now = Date.now();
     if (!(await this.find(name))) {
-      const node = { name, draining: false, check_at: now, ...afterHearingFrom(report, now) };
+      const node = {
+        name,
+        draining: false,
+        drain_decided_at: 0,
+        check_at: now,
+        ...afterHearingFrom(report, now),
+      };
       await this.database
         .transaction(async (transaction) => {
           await transaction.insert(nodes, node);

@@ -6,6 +6,8 @@ export interface NodeRow {
   name: string;
   report: NodeReport;
   draining: boolean;
+  /** When that was last set. */
+  drain_decided_at: number;
   /** In a row. */
   failed_checks: number;
   unhealthy_since: number | null;
@@ -20,6 +22,7 @@ export const nodes: Table<NodeRow> = {
     name: 'name',
     report: 'json',
     draining: 'boolean',
+    drain_decided_at: 'integer',
     failed_checks: 'integer',
     unhealthy_since: 'integer?',
     last_seen_at: 'integer',

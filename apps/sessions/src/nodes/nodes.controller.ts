@@ -1,5 +1,5 @@
 import { Controller } from '@nestjs/common';
-import { Nodes, type NodeDetails, type NodeReport } from '@paddock/contracts';
+import { Nodes, type DrainOrder, type NodeDetails, type NodeReport } from '@paddock/contracts';
 import { Answers } from '@paddock/messaging';
 import { CheckNodes } from './check-nodes';
 import { NodeStore } from './node.store';
@@ -13,8 +13,9 @@ export class NodesController {
   ) {}
 
   @Answers(Nodes.register)
-  async register(report: NodeReport): Promise<{ draining: boolean }> {
-    return { draining: (await this.nodes.register(report)).draining };
+  async register(report: NodeReport): Promise<DrainOrder> {
+    const { draining, drain_decided_at } = await this.nodes.register(report);
+    return { draining, drain_decided_at };
   }
 
   @Answers(Nodes.list)
@@ -24,7 +25,10 @@ export class NodesController {
 
   @Answers(Nodes.drain)
   async drain({ node_name, draining }: { node_name: string; draining: boolean }): Promise<NodeDetails> {
-    const node = await this.nodes.change(node_name, () => ({ draining }));
+    const node = await this.nodes.change(node_name, (before) => ({
+      draining,
+      drain_decided_at: Math.max(Date.now(), before.drain_decided_at + 1),
+    }));
     return toNodeDetails((await this.checks.check(node)) ?? node);
   }
 }

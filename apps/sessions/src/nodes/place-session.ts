@@ -1,7 +1,15 @@
 import { Injectable } from '@nestjs/common';
-import { Containers, isErrorOfKind, PaddockError, type Needs, type Placement } from '@paddock/contracts';
+import {
+  Containers,
+  isErrorOfKind,
+  PaddockError,
+  type Needs,
+  type PauseMode,
+  type Placement,
+} from '@paddock/contracts';
 import { Bus } from '@paddock/messaging';
 import { Counter } from 'prom-client';
+import { withAffinity, type Affinity } from '../snapshots/affinity';
 import { NodeStore } from './node.store';
 import { statusOf } from './node.table';
 import { rankNodes } from './rank-nodes';
@@ -24,7 +32,7 @@ export class PlaceSession {
     private readonly bus: Bus,
   ) {}
 
-  async place(needs: Needs): Promise<Placement> {
+  async place(needs: Needs & { pause_mode?: PauseMode }, affinity?: Affinity | null): Promise<Placement> {
     const deadline = Date.now() + PLACING_MS;
     const all = await this.nodes.all();
     const healthy = all.filter((node) => statusOf(node) === 'healthy');
@@ -40,7 +48,7 @@ export class PlaceSession {
     );
     const refusals: PaddockError[] = [];
     for (const { node_name: node } of withTheVolumes(
-      candidates,
+      withAffinity(candidates, affinity),
       all.map(({ report }) => report),
       needs.machine,
     )) {

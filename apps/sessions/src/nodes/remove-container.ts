@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Containers, Executions } from '@paddock/contracts';
+import { Containers, Executions, hasEnded } from '@paddock/contracts';
 import { Bus } from '@paddock/messaging';
 import { Settings } from '@paddock/service';
 import type { SessionRow } from '../store/session.table';
@@ -19,12 +19,16 @@ export class RemoveContainer {
     if (await this.isWrittenOff(session)) return;
     await this.bus.request(
       Containers.remove,
-      { container_id: session.container_id, save },
+      {
+        container_id: session.container_id,
+        save,
+        ended_session_id: hasEnded(session) ? session.id : undefined,
+      },
       { node: session.runtime_node },
     );
   }
 
-  async isWrittenOff({ id, runtime_node }: SessionRow): Promise<boolean> {
+  async isWrittenOff({ id, runtime_node }: Pick<SessionRow, 'id' | 'runtime_node'>): Promise<boolean> {
     const { PADDOCK_NODE_LOST_SECONDS: lostSeconds, PADDOCK_CHECK_SECONDS: checkSeconds } = this.settings.env;
     const since = (await this.nodes.find(runtime_node))?.unhealthy_since;
     const now = Date.now();

@@ -1,13 +1,34 @@
 import { Injectable } from '@nestjs/common';
-import { PaddockError, warmPoolOf, type NewSandbox, type PoolTemplate } from '@paddock/contracts';
+import {
+  LIMITS,
+  PaddockError,
+  warmPoolOf,
+  type ForkRequest,
+  type Needs,
+  type NewSandbox,
+  type PoolTemplate,
+} from '@paddock/contracts';
 import { Settings } from '@paddock/service';
 import { needsOf, newSessionRow } from '../lifecycle/new-session-row';
 import { StartSession } from '../lifecycle/start-session';
 import { PlaceSession } from '../nodes/place-session';
 import { PoolCatalog } from '../pools/pool-catalog';
+import { affinityOf, type Affinity } from '../snapshots/affinity';
+import { SnapshotStore } from '../snapshots/snapshot.store';
+import type { SnapshotRow } from '../snapshots/snapshot.table';
 import { SessionStore } from '../store/session.store';
-import type { SessionRow } from '../store/session.table';
+import { FOR_EVER, type SessionRow } from '../store/session.table';
 import { sandboxResources } from './sandbox-resources';
+
+type Expiry = Pick<SessionRow, 'lifetime_deadline' | 'listed_until'>;
+type Fields = Omit<Needs, 'warm_pool'> &
+  Expiry &
+  Pick<SessionRow, 'env_vars' | 'details' | 'metadata' | 'pool' | 'secrets'>;
+
+function expiryIn(seconds: number | null): Expiry {
+  const at = seconds === null ? null : Date.now() + seconds * 1000;
+  return { lifetime_deadline: at, listed_until: at ?? FOR_EVER };
+}
 
 @Injectable()
 export class CreateSandbox {
@@ -16,34 +37,89 @@ export class CreateSandbox {
     private readonly starting: StartSession,
     private readonly placing: PlaceSession,
     private readonly pools: PoolCatalog,
+    private readonly snapshots: SnapshotStore,
     private readonly settings: Settings,
   ) {}
 
   async create(request: NewSandbox): Promise<SessionRow> {
-    const { details, metadata, secrets, timeout_seconds: timeout } = request;
+    const { source, details, metadata, network, timeout_seconds: timeout } = request;
     this.checkTimeout(timeout);
-    const { pool, env_vars, ...shape } = await this.shapeOf(request);
-    const needs = needsOf({ ...shape, warm_pool: pool && warmPoolOf(pool), network: request.network });
-    const placement = await this.placing.place(needs);
-    const now = Date.now();
-    const row = {
-      ...newSessionRow(needs, placement, this.settings, now),
-      env_vars,
-      details,
-      metadata,
-      pool,
-      secrets,
-    };
-    if (timeout !== null) row.lifetime_deadline = row.listed_until = now + timeout * 1000;
-    await this.store.insert(
-      row,
-      async (transaction) => void (pool && (await this.pools.admit(transaction, pool))),
+    const snapshot = 'snapshot' in source ? await this.snapshots.get(source.snapshot) : undefined;
+    if (snapshot && snapshot.phase !== 'Ready')
+      throw new PaddockError('conflict', `Snapshot ${snapshot.id} is not ready.`).withCode(
+        'SNAPSHOT::NOT_READY',
+      );
+    const secrets = { ...request.secrets, registry: snapshot?.registry ?? request.secrets.registry };
+    const shape = await this.shapeOf(request, snapshot);
+    const row = await this.insert(
+      { ...shape, network, details, metadata, secrets, ...expiryIn(timeout) },
+      snapshot && { snapshot, affinity: affinityOf(snapshot) },
     );
     this.starting.startInBackground(row);
     return row;
   }
 
-  private checkTimeout(timeout: number | null): void {
+  /** Stores a sandbox like `source`, which is to start from a snapshot of it. */
+  copy(
+    source: SessionRow,
+    snapshot: SnapshotRow,
+    { metadata, timeout_seconds: timeout }: ForkRequest,
+  ): Promise<SessionRow> {
+    const {
+      image,
+      resources,
+      machine,
+      network,
+      env_vars,
+      details,
+      secrets,
+      lifetime_deadline,
+      listed_until,
+    } = source;
+    const labels = { ...source.metadata, ...metadata };
+    if (Object.keys(labels).length > LIMITS.metadataEntries)
+      throw new PaddockError('invalid', `metadata can hold at most ${LIMITS.metadataEntries} entries.`);
+    const expiry = timeout === undefined ? { lifetime_deadline, listed_until } : expiryIn(timeout);
+    return this.insert(
+      {
+        image,
+        resources,
+        machine,
+        network,
+        env_vars,
+        details,
+        secrets,
+        pool: null,
+        metadata: labels,
+        ...expiry,
+      },
+      { snapshot, affinity: affinityOf(snapshot, machine) },
+    );
+  }
+
+  private async insert(
+    fields: Fields,
+    from?: { snapshot: SnapshotRow; affinity: Affinity },
+  ): Promise<SessionRow> {
+    const { pool, details } = fields;
+    const idle = details?.idle_pause;
+    const needs = needsOf({ ...fields, warm_pool: pool && warmPoolOf(pool) });
+    const pause_mode = idle && (idle.mode ?? this.settings.env.PADDOCK_PAUSE_MODE);
+    const placement = await this.placing.place({ ...needs, pause_mode }, from?.affinity);
+    const row = {
+      ...newSessionRow(needs, placement, this.settings, Date.now()),
+      ...fields,
+      ...(idle && { idle_limit_ms: idle.seconds * 1000 }),
+      ...(from && { source_snapshot_id: from.snapshot.id, affinity: from.affinity }),
+    };
+    await this.store.insert(row, async (transaction) => {
+      if (pool) await this.pools.admit(transaction, pool);
+      if (from) await this.snapshots.admit(transaction, from.snapshot.id);
+    });
+    return row;
+  }
+
+  checkTimeout(timeout: number | null): void {
     const { PADDOCK_SESSION_MIN_TIMEOUT_SECONDS: least, PADDOCK_SANDBOX_MAX_TIMEOUT_SECONDS: most } =
       this.settings.env;
     if (timeout === null || (timeout >= least && timeout <= most)) return;
@@ -54,15 +130,14 @@ export class CreateSandbox {
     );
   }
 
-  private async shapeOf({
-    source,
-    machine,
-    env_vars,
-  }: NewSandbox): Promise<PoolTemplate & { pool: string | null }> {
-    if ('image' in source)
+  private async shapeOf(
+    { source, machine, env_vars }: NewSandbox,
+    snapshot?: SnapshotRow,
+  ): Promise<PoolTemplate & { pool: string | null }> {
+    if ('resources' in source)
       return {
         pool: null,
-        image: source.image,
+        image: 'image' in source ? source.image : (snapshot?.image ?? ''),
         resources: sandboxResources(source.resources, this.settings),
         machine,
         env_vars,

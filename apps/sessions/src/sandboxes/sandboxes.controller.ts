@@ -11,8 +11,11 @@ import { Answers } from '@paddock/messaging';
 import { Settings } from '@paddock/service';
 import { TouchSession } from '../expiry/touch-session';
 import { EndSession } from '../lifecycle/end-session';
+import { ResumeSession } from '../pausing/resume-session';
 import { RenewOnAccess } from '../renewal/renew-on-access';
-import { toSandbox } from '../store/session-views';
+import { SnapshotStore } from '../snapshots/snapshot.store';
+import { toRoute, toSandbox } from '../store/session-views';
+import type { SessionRow } from '../store/session.table';
 import { CreateSandbox } from './create-sandbox';
 import { SandboxStore } from './sandbox.store';
 
@@ -27,6 +30,8 @@ export class SandboxesController {
     private readonly ending: EndSession,
     private readonly activity: TouchSession,
     private readonly renewal: RenewOnAccess,
+    private readonly resuming: ResumeSession,
+    private readonly snapshots: SnapshotStore,
     private readonly settings: Settings,
   ) {}
 
@@ -37,13 +42,13 @@ export class SandboxesController {
 
   @Answers(Sandboxes.get)
   async get({ id }: { id: string }): Promise<Sandbox> {
-    return toSandbox(await this.store.get(id));
+    return this.view(await this.store.get(id));
   }
 
   @Answers(Sandboxes.list)
   async list(query: SandboxQuery): Promise<Page<Sandbox>> {
     const { items, total } = await this.store.list(query);
-    return { items: items.map(toSandbox), total };
+    return { items: await Promise.all(items.map((row) => this.view(row))), total };
   }
 
   /** Ended first: if we die in between, it must not live on where nobody can see it. */
@@ -62,7 +67,7 @@ export class SandboxesController {
     id: string;
     changes: Record<string, string | null>;
   }): Promise<Sandbox> {
-    return toSandbox(await this.store.patchMetadata(id, changes));
+    return this.view(await this.store.patchMetadata(id, changes));
   }
 
   @Answers(Sandboxes.renew)
@@ -81,14 +86,16 @@ export class SandboxesController {
 
   @Answers(Sandboxes.route)
   async route({ id }: { id: string }): Promise<SandboxRoute> {
-    const { status, runtime_node, container_id, details, idle_deadline } = await this.store.get(id);
-    if (idle_deadline !== null) await this.activity.touch(id);
-    return {
-      phase: status,
-      runtime_node,
-      container_id,
-      secure_access: details?.secure_access ?? false,
-      renews_on_access: Boolean(details?.renew_seconds),
-    };
+    const row = await this.store.get(id);
+    return toRoute(row.idle_deadline === null ? row : await this.activity.touch(id));
+  }
+
+  @Answers(Sandboxes.wake)
+  async wake({ id }: { id: string }): Promise<SandboxRoute> {
+    return toRoute(await this.resuming.wake(id));
+  }
+
+  private async view(row: SessionRow): Promise<Sandbox> {
+    return toSandbox(row, await this.snapshots.find(row.snapshot_id));
   }
 }

@@ -2,10 +2,12 @@ import {
   hasEnded,
   statusOfPhase,
   type Sandbox,
+  type SandboxRoute,
   type Session,
   type SessionEventData,
   type SessionState,
 } from '@paddock/contracts';
+import { toSnapshot, type SnapshotRow } from '../snapshots/snapshot.table';
 import { FOR_EVER, type SessionRow } from './session.table';
 
 function endedAt(row: SessionRow): string | null {
@@ -56,7 +58,7 @@ export function toEventData(row: SessionRow): SessionEventData {
   };
 }
 
-export function toSandbox(row: SessionRow): Sandbox {
+export function toSandbox(row: SessionRow, snapshot?: SnapshotRow): Sandbox {
   const expiry = row.machine && row.listed_until !== FOR_EVER ? row.listed_until : row.lifetime_deadline;
   return {
     id: row.id,
@@ -70,10 +72,25 @@ export function toSandbox(row: SessionRow): Sandbox {
     details: row.details,
     metadata: row.metadata,
     pool: row.pool,
+    pause: hasEnded(row) ? null : row.pause,
+    snapshot: snapshot ? toSnapshot(snapshot) : null,
     runtime_type: row.runtime_type,
     runtime_node: row.runtime_node,
     container_id: row.container_id,
     created_at: new Date(row.created_at).toISOString(),
     expires_at: expiry === null ? null : new Date(expiry).toISOString(),
+  };
+}
+
+export function toRoute(row: SessionRow): SandboxRoute {
+  const { status, runtime_node, container_id, details, pause } = row;
+  return {
+    phase: status,
+    runtime_node,
+    container_id,
+    secure_access: details?.secure_access ?? false,
+    renews_on_access: Boolean(details?.renew_seconds),
+    idle_seconds: details?.idle_pause?.seconds ?? null,
+    asleep: !hasEnded(row) && pause?.by_idleness === true,
   };
 }

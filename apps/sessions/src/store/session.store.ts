@@ -13,9 +13,10 @@ import {
 import { Bus, Outbox } from '@paddock/messaging';
 import { Database, type Transaction, type Where } from '@paddock/persistence';
 import { changesOnEntering, eventOnEntering, statusesBefore, type Move } from '../lifecycle/transitions';
+import { snapshots } from '../snapshots/snapshot.table';
 import { observeCreation, observeMove } from './observe-sessions';
 import { toEventData } from './session-views';
-import { sessions, type SessionRow } from './session.table';
+import { FOR_EVER, sessions, type SessionRow } from './session.table';
 
 const DUE_BATCH = 200;
 const KEPT_TRANSITIONS = 50;
@@ -76,13 +77,31 @@ export class SessionStore {
    * The only way that a status changes. `guard` repeats what the caller saw, so that a late or repeated command
    * finds no row. Returns the session if it moved.
    */
-  async move(id: string, move: Move, guard: Where<SessionRow> = {}): Promise<SessionRow | undefined> {
+  async move(
+    id: string,
+    move: Move,
+    guard: Where<SessionRow> = {},
+    alongside?: (transaction: Transaction, row: SessionRow) => Promise<void>,
+  ): Promise<SessionRow | undefined> {
+    let pool: string | null = null;
     const moved = await this.database.transaction(async (transaction) => {
       const before = await transaction.findOne(sessions, { ...guard, id }, { lock: true });
       if (!before || !statusesBefore(move.status).includes(before.status)) return undefined;
       // Never the same time twice, so that a node can tell which of two commands was decided later.
       const changes = changesOnEntering(move, Math.max(Date.now(), before.updated_at + 1));
+      // A sandbox is idle only while it runs.
+      if (before.details?.idle_pause && !hasEnded(move))
+        changes.idle_deadline =
+          move.status === 'running' ? Date.now() + (before.idle_limit_ms ?? 0) : FOR_EVER;
       const row = { ...before, ...changes };
+      ({ pool } = before);
+      await alongside?.(transaction, row);
+      // It may have been the last to need them.
+      for (const snapshotId of [
+        before.snapshot_id,
+        before.status === 'creating' && before.source_snapshot_id,
+      ])
+        if (snapshotId) await transaction.update(snapshots, { id: snapshotId }, { check_at: Date.now() });
       const entry = {
         at: new Date(row.updated_at).toISOString(),
         phase: row.status,
@@ -97,7 +116,7 @@ export class SessionStore {
     if (!moved) return undefined;
     observeMove(moved);
     this.bus.signal(SessionMoved, { id });
-    if (moved.pool && hasEnded(moved)) this.bus.signal(PoolsChanged, null);
+    if (pool && (hasEnded(moved) || !moved.pool)) this.bus.signal(PoolsChanged, null);
     return moved;
   }
 

@@ -2,6 +2,7 @@ import type {
   Language,
   Machine,
   NetworkConfig,
+  Pause,
   Resources,
   SandboxDetails,
   SandboxSecrets,
@@ -9,6 +10,7 @@ import type {
   Transition,
 } from '@paddock/contracts';
 import type { Table } from '@paddock/persistence';
+import type { Affinity } from '../snapshots/affinity';
 
 export const FOR_EVER = Number.MAX_SAFE_INTEGER;
 
@@ -48,6 +50,13 @@ export interface SessionRow {
   pool: string | null;
   /** Kept until it ends, since its container may have to be started again. */
   secrets: SandboxSecrets | null;
+  /** Set from the start of a pause until it runs again. */
+  pause: Pause | null;
+  /** The snapshot of that pause, or of its last one if that failed. */
+  snapshot_id: string | null;
+  /** The snapshot that its first container starts from, and where that can be. */
+  source_snapshot_id: string | null;
+  affinity: Affinity | null;
   /** Until when the OpenSandbox dialect shows it: a sandbox's expiry, or 0 once that dialect has deleted it. */
   listed_until: number;
   /** The idle limit that the caller asked for, in seconds. */
@@ -64,6 +73,11 @@ export interface SessionRow {
   updated_at: number;
   last_activity_at: number;
   ended_at: number | null;
+}
+
+/** Whether it is in a pause that ends its container, so that it resumes in a new one. */
+export function givesUpContainer({ pause }: SessionRow): boolean {
+  return pause !== null && pause.mode !== 'Freeze';
 }
 
 export const sessions: Table<SessionRow> = {
@@ -97,6 +111,10 @@ export const sessions: Table<SessionRow> = {
     metadata: 'json',
     pool: 'name?',
     secrets: 'json?',
+    pause: 'json?',
+    snapshot_id: 'name?',
+    source_snapshot_id: 'name?',
+    affinity: 'json?',
     listed_until: 'integer',
     timeout: 'integer?',
     idle_limit_ms: 'integer?',

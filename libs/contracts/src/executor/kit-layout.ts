@@ -39,6 +39,7 @@ export const KIT = {
   setpriv: 'setpriv',
   prlimit: 'prlimit',
   unshare: 'unshare',
+  tar: 'tar',
   /** Comes last on an execution's `PATH`. It has a `node`, for images with none. */
   commands: 'bin',
   /** A copy of the executor's build: `main.js` and `assets/`. */

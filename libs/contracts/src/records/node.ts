@@ -15,6 +15,12 @@ export interface NodeReport {
   warm_pools: Record<string, { size: number; ready: number }>;
 }
 
+/** Of two that cross on their way to a node, the one that was decided later holds. */
+export interface DrainOrder {
+  draining: boolean;
+  drain_decided_at: number;
+}
+
 export interface NodeDetails extends NodeReport {
   status: NodeStatus;
   draining: boolean;

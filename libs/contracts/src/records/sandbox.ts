@@ -1,5 +1,6 @@
 import type { Vault } from './network';
 import type { Resources, SessionPhase } from './session';
+import type { Pause, PauseMode, Snapshot } from './snapshot';
 
 export interface RegistryCredentials {
   username: string;
@@ -56,6 +57,10 @@ export interface SandboxDetails {
   secure_access: boolean;
   /** How far ahead traffic moves its expiry, if it has asked for that. */
   renew_seconds: number | null;
+  /** Set if it is to be paused when it has no traffic. */
+  idle_pause?: { seconds: number; mode?: PauseMode };
+  /** The snapshot that the caller named in place of an image. */
+  snapshot_id?: string;
 }
 
 /** An element of the gateways' list in Redis. */
@@ -87,6 +92,9 @@ export interface Sandbox {
   details: SandboxDetails | null;
   metadata: Record<string, string>;
   pool: string | null;
+  pause: Pause | null;
+  /** That of its pause, or of its last one if that failed. */
+  snapshot: Snapshot | null;
   runtime_type: string;
   runtime_node: string;
   container_id: string;

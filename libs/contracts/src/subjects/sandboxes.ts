@@ -14,10 +14,10 @@ import { subject, type Signal } from './subject';
 
 export interface NewSandbox {
   /** A pool's name, or `*` for whichever has the most members ready. */
-  source: { image: string; resources: Partial<Resources> } | { pool: string };
+  source: (({ image: string } | { snapshot: string }) & { resources: Partial<Resources> }) | { pool: string };
   env_vars: Record<string, string>;
   machine: Machine;
-  network: NetworkConfig;
+  network: NetworkConfig | null;
   details: SandboxDetails;
   metadata: Record<string, string>;
   /** Null means that it never expires. */
@@ -34,6 +34,10 @@ export interface SandboxQuery extends PageRequest {
 export type SandboxRoute = Pick<Sandbox, 'phase' | 'runtime_node' | 'container_id'> & {
   secure_access: boolean;
   renews_on_access: boolean;
+  /** How soon it is paused for being idle, if it has asked for that. */
+  idle_seconds: number | null;
+  /** Whether it is paused for that reason, or on its way there or back. */
+  asleep: boolean;
 };
 
 /** A sandbox that was deleted or has expired is not found by any of these. */
@@ -49,6 +53,8 @@ export const Sandboxes = {
   ),
   renew: subject<{ id: string; expires_at: number }>('sessions', 'renew-sandbox'),
   renewOnAccess: subject<{ id: string }>('sessions', 'renew-on-access'),
+  /** Resumes one that is asleep. It answers once that runs, or after a few seconds. */
+  wake: subject<{ id: string }, SandboxRoute>('sessions', 'wake-sandbox', { timeoutMs: 20_000 }),
   /** Counts as activity. */
   route: subject<{ id: string }, SandboxRoute>('sessions', 'route-to-sandbox'),
 };

@@ -1,5 +1,6 @@
 import type { Idempotency } from '../idempotency';
 import type { Session, SessionState } from '../records/session';
+import type { ClaimSelector, PauseMode } from '../records/snapshot';
 import type { Page } from '../requests/page';
 import type { CreateSessionRequest, ListSessionsRequest } from '../requests/sessions';
 import { subject } from './subject';
@@ -25,6 +26,12 @@ export interface ContainerExit {
   retryable: boolean;
 }
 
+export interface PauseRequest {
+  id: string;
+  mode?: PauseMode;
+  claim?: ClaimSelector;
+}
+
 export const Sessions = {
   create: subject<NewSession, Session>('sessions', 'create', {
     timeoutMs: 10_000,
@@ -32,7 +39,7 @@ export const Sessions = {
   get: subject<{ id: string }, Session>('sessions', 'get'),
   list: subject<ListSessionsRequest, Page<Session>>('sessions', 'list'),
   terminate: subject<{ id: string }>('sessions', 'terminate', { timeoutMs: 15_000 }),
-  pause: subject<{ id: string }, Session>('sessions', 'pause', { timeoutMs: 20_000 }),
+  pause: subject<PauseRequest, Session>('sessions', 'pause', { timeoutMs: 20_000 }),
   resume: subject<{ id: string }, Session>('sessions', 'resume', { timeoutMs: 20_000 }),
   state: subject<{ id: string }, SessionState>('sessions', 'state'),
   /** The same as `state`, and counts as activity. */

@@ -68,6 +68,6 @@ export function capabilitiesOf({
         "Put Docker's data on XFS with pquota, or use the OCI runtime.",
       ),
     },
-    freeze: enforces.memory,
+    pause: enforces.memory ? ['Stop', 'Freeze', 'Rootfs'] : [],
   };
 }

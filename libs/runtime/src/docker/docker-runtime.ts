@@ -6,11 +6,14 @@ import {
   PaddockError,
   randomName,
   WORKSPACE_DIRECTORY,
+  type CaptureMode,
+  type Fit,
   type RegistryCredentials,
 } from '@paddock/contracts';
 import type { ContainerInspectInfo, ContainerStats } from 'dockerode';
 import { listenInFolder } from '../channel';
 import { allocatedBytes, mountedDiskUsage } from '../disk-image';
+import { assertFit } from '../fit';
 import { prepareHostImage } from '../images/host-image';
 import { assembleKit, EXECUTOR_COMMAND } from '../kit/assemble-kit';
 import { nestedTrial, TRIAL_LIMITS } from '../kit/trial';
@@ -37,6 +40,7 @@ import { capabilitiesOf, readDaemonMode, type DaemonMode } from './daemon-mode';
 import { daemonViewOf, type DaemonView } from './daemon-paths';
 import { DockerContainers } from './docker-containers';
 import { DockerImages } from './docker-images';
+import { DockerLayers, layerFit } from './docker-layers';
 import { DockerVolumes } from './docker-volumes';
 
 const CHECK_MS = 1500;
@@ -49,6 +53,7 @@ export class DockerRuntime implements Runtime {
   private readonly layout: StateLayout;
   private readonly daemon: Daemon;
   private readonly containers: DockerContainers;
+  private readonly layers: DockerLayers;
   private store!: DockerImages;
   private view!: DaemonView;
   private kit!: string;
@@ -61,6 +66,7 @@ export class DockerRuntime implements Runtime {
     this.layout = new StateLayout(resolve(folders.directory));
     this.daemon = new Daemon(socketPath);
     this.containers = new DockerContainers(this.daemon, this.layout);
+    this.layers = new DockerLayers(this.daemon, this.containers, this.layout);
     this.uplinks = new Uplinks(
       this.layout,
       async (id) => (await this.containers.inspect(id))?.State.Pid || undefined,
@@ -76,7 +82,7 @@ export class DockerRuntime implements Runtime {
   async prepare(): Promise<Capabilities> {
     const { directory, shared } = this.layout;
     const offered = await readDaemonMode(this.daemon);
-    await this.layout.prepare();
+    await Promise.all([this.layout.prepare(), this.layers.removeLeftovers()]);
     this.view = await daemonViewOf(this.daemon, directory);
     const [kit, host] = await Promise.all([
       assembleKit(join(shared, 'kits'), this.folders.executorDirectory),
@@ -124,16 +130,19 @@ export class DockerRuntime implements Runtime {
     return this.store.names();
   }
 
-  async create({ id, image, limits, machine }: ContainerSpec): Promise<void> {
+  async create({ id, image: name, limits, machine, restore }: ContainerSpec): Promise<void> {
     try {
+      const image = await this.store.get(name);
+      if (restore) assertFit({ ...restore.fit.layer, ...restore.fit.memory }, layerFit(image));
       await this.start({
         id,
         limits,
-        image: await this.store.get(image),
+        image,
         command: EXECUTOR_COMMAND,
         machine: machine && { mounts: await this.volumes.pin(id, machine) },
       });
       await this.volumes.unpin(id);
+      if (restore) await this.layers.apply(id, join(restore.folder, 'layer'));
     } catch (error) {
       await this.destroy(id);
       throw error;
@@ -153,6 +162,7 @@ export class DockerRuntime implements Runtime {
       running: state?.Running ?? false,
       exitCode: state?.Status === 'exited' ? state.ExitCode : null,
       outOfMemory: state?.OOMKilled ?? false,
+      incarnation: state?.Running ? `${state.StartedAt} ${state.Status}` : undefined,
     };
   }
 
@@ -173,6 +183,11 @@ export class DockerRuntime implements Runtime {
     await this.containers.ask(id, (container, abortSignal) =>
       container[frozen ? 'pause' : 'unpause']({ abortSignal }),
     );
+  }
+
+  async capture(id: string, mode: CaptureMode, folder: string): Promise<Fit> {
+    await this.freeze(id, true);
+    return this.layers.save(id, mode, folder);
   }
 
   async stats(id: string): Promise<ContainerUsage | undefined> {

@@ -47,6 +47,7 @@ export async function assembleKit(kits: string, executorDirectory: string): Prom
     [KIT.choom]: locate('choom', 'util-linux'),
     [KIT.setpriv]: locate('setpriv', 'util-linux'),
     [KIT.prlimit]: locate('prlimit', 'util-linux'),
+    [KIT.tar]: locate('tar', 'tar'),
     [KIT.unshare]: locate('unshare', 'util-linux'),
   };
   const files = new Map(Object.entries(programs));

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
-import { readdir, readFile, rmdir } from 'node:fs/promises';
-import { join } from 'node:path';
+import { mkdir, readdir, readFile, rmdir, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { ignoreMissing } from '../missing';
 import type { ContainerLimits, ContainerUsage } from '../runtime';
 
@@ -35,6 +36,42 @@ export function resourcesFor(limits: Omit<ContainerLimits, 'diskBytes'>, control
     pids: { limit: limits.processes },
   };
   return Object.fromEntries(controllers.map((name) => [name, all[name]]));
+}
+
+/** Makes a cgroup, or changes its limits, for a runner that does neither. Returns the folders that a process must join. */
+export async function setCgroup(
+  path: string,
+  { cpuCores, memoryBytes, processes }: Omit<ContainerLimits, 'diskBytes'>,
+): Promise<string[]> {
+  const unified = isUnified();
+  const folderOf = (controller: string): string => join(ROOT, unified ? '' : controller, path);
+  const folders = [...new Set([...CONTROLLERS, 'cpuacct'].map(folderOf))];
+  for (const folder of folders) await mkdir(folder, { recursive: true });
+  for (const parent of unified ? [ROOT, dirname(folderOf(''))] : [])
+    await writeFile(join(parent, 'cgroup.subtree_control'), '+cpu +memory +pids');
+  const quota = Math.round(cpuCores * CPU_PERIOD_MICROSECONDS);
+  const swap = 'memory.memsw.limit_in_bytes';
+  const values = unified
+    ? [
+        ['cpu.max', quota],
+        ['memory.max', memoryBytes],
+        ['memory.swap.max', 0],
+      ]
+    : [
+        ['cpu.cfs_quota_us', quota],
+        [swap, -1],
+        ['memory.limit_in_bytes', memoryBytes],
+        [swap, memoryBytes],
+        ['memory.swappiness', 0],
+      ];
+  for (const [name, value] of [...values, ['pids.max', processes]].map((pair) => pair.map(String)) as [
+    string,
+    string,
+  ][]) {
+    const file = join(folderOf(name.split('.')[0] ?? ''), name);
+    if (existsSync(file)) await writeFile(file, value);
+  }
+  return folders;
 }
 
 export async function cgroupsOf(pid: number): Promise<CgroupFolders> {
@@ -101,6 +138,21 @@ export async function sawOutOfMemory(folders: CgroupFolders): Promise<boolean> {
   return (
     (await readNumber(folders.memory, isUnified() ? 'memory.events' : 'memory.oom_control', 'oom_kill')) > 0
   );
+}
+
+/** Ends every process in a cgroup of ours. */
+export async function killCgroup(path: string): Promise<void> {
+  const file = join(ROOT, isUnified() ? '' : 'pids', path, 'cgroup.procs');
+  for (let round = 0; round < 3000; round += 1) {
+    const pids = (await readFile(file, 'utf8').catch(ignoreMissing))?.match(/\d+/g);
+    if (!pids) return;
+    for (const pid of pids)
+      await Promise.resolve()
+        .then(() => process.kill(Number(pid), 'SIGKILL'))
+        .catch(ignoreMissing);
+    await sleep(10);
+  }
+  throw new Error(`The processes of ${path} do not end`);
 }
 
 /** Removes an empty cgroup from every hierarchy that has it. */

@@ -30,6 +30,10 @@ export interface ContainerPlan {
   /** The host's id for the container's root. */
   firstHostId: number;
   machine?: { mounts: Mount[] };
+  /** Set for a machine that runs under gVisor. */
+  gvisor?: { networked: boolean };
+  /** The file of a layer to begin with, and whether to run on from the checkpoint in its folder. */
+  from?: { layer?: string; memory: boolean };
 }
 
 /** A session has none of these, because the kernel would then refuse bubblewrap a new `/proc`. */
@@ -40,7 +44,7 @@ const MACHINE_COVERS = {
 
 /** runc's `config.json`. `shared` is the shared folder as runc will see it. */
 export function containerConfig(plan: ContainerPlan, layout: StateLayout, shared: string): object {
-  const { id, image, limits, mode, machine } = plan;
+  const { id, image, limits, mode, machine, gvisor } = plan;
   const mapping = (ownId: number): object[] => [
     mode.root
       ? { containerID: 0, hostID: plan.firstHostId, size: IDS_PER_CONTAINER }
@@ -55,7 +59,9 @@ export function containerConfig(plan: ContainerPlan, layout: StateLayout, shared
     process: { cwd: '/', noNewPrivileges: true, ...(machine ? machineProcess(plan) : sessionProcess(plan)) },
     mounts: mounts(plan, layout, shared),
     linux: {
-      namespaces: ['user', 'pid', 'mount', 'network', 'ipc', 'uts', 'cgroup'].map((type) => ({ type })),
+      namespaces: ['user', 'pid', 'mount', 'network', 'ipc', 'uts', ...(gvisor ? [] : ['cgroup'])].map(
+        (type) => ({ type }),
+      ),
       uidMappings: mapping(process.getuid?.() ?? 0),
       gidMappings: mapping(process.getgid?.() ?? 0),
       seccomp: seccompProfile(machine ? 'machine' : 'session'),
@@ -101,7 +107,7 @@ function sessionProcess({ command, image, mode }: ContainerPlan): object {
 }
 
 function mounts(
-  { id, image, kit, mode, machine }: ContainerPlan,
+  { id, image, kit, mode, machine, gvisor }: ContainerPlan,
   layout: StateLayout,
   shared: string,
 ): object[] {
@@ -127,7 +133,9 @@ function mounts(
     fresh('/proc', 'proc', ...plain, 'noexec'),
     fresh('/dev', 'tmpfs', 'nosuid', 'mode=755', 'size=64k'),
     fresh('/dev/pts', 'devpts', 'nosuid', 'noexec', 'newinstance', 'ptmxmode=0666'),
-    ...(mode.controllers.length > 0 ? [fresh('/sys/fs/cgroup', 'cgroup', ...plain, 'noexec', 'ro')] : []),
+    ...(mode.controllers.length > 0 && !gvisor
+      ? [fresh('/sys/fs/cgroup', 'cgroup', ...plain, 'noexec', 'ro')]
+      : []),
     ...image.hostFolders.map((folder) => bind(folder, folder)),
     ...(machine
       ? [

@@ -20,7 +20,7 @@ export async function containerUsage(
   return {
     ...usage,
     diskBytes: await (mode.loopDisks
-      ? mountedDiskUsage(init.pid, init.machine ? '/' : WORKSPACE_DIRECTORY)
+      ? mountedDiskUsage(init.fileServer ?? init.pid, init.machine ? '/' : WORKSPACE_DIRECTORY)
       : allocatedBytes(folder)),
   };
 }

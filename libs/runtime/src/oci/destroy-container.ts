@@ -4,6 +4,7 @@ import { isAlive } from '../process-identity';
 import { removeTree } from '../remove-tree';
 import { runProgram } from '../run-program';
 import { removeCgroup } from './cgroups';
+import { Gvisor } from './gvisor';
 import { readInit } from './init-process';
 import { StateLayout } from '../state-layout';
 
@@ -19,6 +20,7 @@ export async function destroyContainer(
   if (init && (await isAlive(init))) process.kill(init.pid, 'SIGKILL');
   if (existsSync(join(layout.runc, id)))
     await runProgram('runc', ['--root', layout.runc, 'delete', '--force', id]);
+  await new Gvisor(layout).delete(id);
   if (init && (await isAlive(init))) throw new Error(`Container ${id} is still running`);
   await removeCgroup(join(layout.label, id));
   await onceStopped?.();

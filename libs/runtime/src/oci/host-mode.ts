@@ -1,3 +1,4 @@
+import { PAUSE_MODES } from '@paddock/contracts';
 import { diskEnforcement, sandboxDiskEnforcement } from '../enforcement';
 import type { Capabilities, Enforcement } from '../runtime';
 import { isUnified, type Controller } from './cgroups';
@@ -10,7 +11,10 @@ export interface HostMode {
   loopDisks: boolean;
 }
 
-export function capabilitiesOf({ root, controllers, loopDisks }: HostMode): Omit<Capabilities, 'network'> {
+export function capabilitiesOf(
+  { root, controllers, loopDisks }: HostMode,
+  gvisor: boolean,
+): Omit<Capabilities, 'network'> {
   const byCgroup = (name: Controller): Enforcement => {
     if (controllers.includes(name))
       return { enforced: true, detail: `By the ${name} controller of cgroup ${isUnified() ? 'v2' : 'v1'}.` };
@@ -30,6 +34,9 @@ export function capabilitiesOf({ root, controllers, loopDisks }: HostMode): Omit
       disk: diskEnforcement(loopDisks),
       sandbox_disk: sandboxDiskEnforcement(loopDisks, diskEnforcement(loopDisks).remedy),
     },
-    freeze: controllers.length > 0,
+    pause: PAUSE_MODES.filter(
+      (name) =>
+        controllers.length > 0 && (name === 'Freeze' || loopDisks) && (name !== 'Hibernate' || gvisor),
+    ),
   };
 }

@@ -11,11 +11,14 @@ export interface InitProcess extends ProcessIdentity {
   cgroups: CgroupFolders;
   firstHostId: number;
   machine: boolean;
+  /** Under gVisor, the process whose root is the container's. */
+  fileServer?: number;
 }
 
 export async function recordInit(
   layout: StateLayout,
   { id, mode, firstHostId, machine }: ContainerPlan,
+  fileServer?: number,
 ): Promise<InitProcess> {
   const pid = Number(await readFile(layout.container(id, 'pid'), 'utf8'));
   const identity = await identityOf(pid);
@@ -29,6 +32,7 @@ export async function recordInit(
     cgroups: mode.controllers.length > 0 ? await cgroupsOf(pid) : {},
     firstHostId,
     machine: machine !== undefined,
+    fileServer,
   };
   await writeFile(layout.container(id, 'init.partial'), JSON.stringify(init));
   await rename(layout.container(id, 'init.partial'), layout.container(id, 'init.json'));

@@ -1,8 +1,14 @@
 import { randomInt } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { access, writeFile } from 'node:fs/promises';
+import { access } from 'node:fs/promises';
 import { join, relative, resolve } from 'node:path';
-import { PaddockError, quote, type RegistryCredentials } from '@paddock/contracts';
+import {
+  PaddockError,
+  quote,
+  type CaptureMode,
+  type Fit,
+  type RegistryCredentials,
+} from '@paddock/contracts';
 import { listenInFolder } from '../channel';
 import { FIRST_HOST_ID, IDS_PER_CONTAINER, MACHINE_HOST_ID } from '../host-ids';
 import { BUILT_IN_IMAGES, isBuiltIn } from '../images/built-in';
@@ -13,7 +19,7 @@ import { assembleKit, EXECUTOR_COMMAND } from '../kit/assemble-kit';
 import { networkCapability } from '../network/network-capability';
 import { Uplinks } from '../network/uplinks';
 import { isAlive } from '../process-identity';
-import { findProgram, runProgram } from '../run-program';
+import { findProgram } from '../run-program';
 import type {
   Capabilities,
   Channel,
@@ -30,23 +36,24 @@ import type {
 import { StateLayout } from '../state-layout';
 import { FolderVolumes } from '../volumes/named-volumes';
 import { Volumes } from '../volumes/volumes';
-import { limitsNotInForce, removeCgroup, resourcesFor, sawOutOfMemory } from './cgroups';
+import { removeCgroup, sawOutOfMemory } from './cgroups';
 import { readLog, trimLog } from './container-log';
 import { containerUsage } from './container-usage';
 import { destroyContainer } from './destroy-container';
 import { capabilitiesOf, type HostMode } from './host-mode';
 import { readInit } from './init-process';
-import { probeHost } from './probe-host';
-import { runcOptions, startContainer } from './start-container';
+import { OciContainers } from './oci-containers';
+import { probeGvisor, probeHost } from './probe-host';
 
 const ID_RANGES = 16_000;
 
-/** Containers on runc, with no daemon. */
+/** Containers on runc, and machines on gVisor if that is chosen, with no daemon. */
 export class OciRuntime implements Runtime {
   readonly type = 'oci';
   readonly volumes: Volumes;
   readonly uplinks: Uplinks;
   private readonly layout: StateLayout;
+  private readonly containers: OciContainers;
   private readonly registries: Record<ContainerKind, RegistryImages>;
   /** The first host id of each container. */
   private readonly hostIds = new Map<string, number>();
@@ -54,7 +61,10 @@ export class OciRuntime implements Runtime {
   private hostImages!: Record<ContainerKind, Image>;
   private mode!: HostMode;
 
-  constructor(private readonly folders: RuntimeFolders) {
+  constructor(
+    private readonly folders: RuntimeFolders,
+    private readonly choice = { gvisor: false },
+  ) {
     this.layout = new StateLayout(resolve(folders.directory));
     const { directory, shared, pulls } = this.layout;
     const registry = (kind: ContainerKind): RegistryImages =>
@@ -72,6 +82,7 @@ export class OciRuntime implements Runtime {
       byName: false,
       shift,
     }));
+    this.containers = new OciContainers(this.layout, this.volumes);
   }
 
   async prepare(): Promise<Capabilities> {
@@ -98,7 +109,9 @@ export class OciRuntime implements Runtime {
       kit: this.kit,
       firstHostId: this.freeHostId(),
     });
-    return { ...capabilitiesOf(this.mode), network: await networkCapability() };
+    if (this.choice.gvisor)
+      await probeGvisor(this.layout, { image: machineImage, kit: this.kit, mode: this.mode });
+    return { ...capabilitiesOf(this.mode, this.choice.gvisor), network: await networkCapability() };
   }
 
   async check(): Promise<void> {
@@ -122,24 +135,32 @@ export class OciRuntime implements Runtime {
     return [...new Set([...BUILT_IN_IMAGES, ...pulled.flat()])];
   }
 
-  async create({ id, image: name, limits, machine }: ContainerSpec): Promise<void> {
+  async create({
+    id,
+    image: name,
+    limits,
+    machine,
+    networked = false,
+    restore,
+  }: ContainerSpec): Promise<void> {
     const kind = machine ? 'machine' : 'session';
     const firstHostId = machine ? MACHINE_HOST_ID : this.freeHostId();
     this.hostIds.set(id, firstHostId);
     try {
       const image = isBuiltIn(name) ? this.hostImages[kind] : await this.registries[kind].find(name);
       if (!image) throw new PaddockError('invalid', `The image ${quote(name)} has not been pulled.`);
-      await startContainer(this.layout, {
+      const gvisor = machine && this.choice.gvisor ? { networked } : undefined;
+      const plan = {
         id,
         image,
         limits,
         firstHostId,
+        gvisor,
         kit: this.kit,
         mode: this.mode,
         command: EXECUTOR_COMMAND,
-        machine: machine && { mounts: await this.volumes.pin(id, machine) },
-      });
-      await this.volumes.unpin(id);
+      };
+      await this.containers.create({ plan, machine }, restore);
     } catch (error) {
       await this.destroy(id);
       throw error;
@@ -158,37 +179,31 @@ export class OciRuntime implements Runtime {
       return existsSync(this.layout.container(id))
         ? { id, running: false, exitCode: null, outOfMemory: false }
         : undefined;
-    const running = await isAlive(init);
+    const running = (await isAlive(init)) || this.containers.gvisor.isSuspended(id);
     // The container is nobody's child, so its exit code is not to be had.
-    return { id, running, exitCode: null, outOfMemory: !running && (await sawOutOfMemory(init.cgroups)) };
+    return {
+      id,
+      running,
+      incarnation: running ? init.identity : undefined,
+      exitCode: null,
+      outOfMemory: !running && (await sawOutOfMemory(init.cgroups)),
+    };
   }
 
   list(): Promise<string[]> {
     return this.layout.containerIds();
   }
 
-  async update(id: string, limits: Omit<ContainerLimits, 'diskBytes'>): Promise<void> {
-    const { controllers } = this.mode;
-    if (controllers.length === 0) return;
-    const file = this.layout.container(id, 'resources.json');
-    await writeFile(file, JSON.stringify(resourcesFor(limits, controllers)));
-    await runProgram('runc', [...runcOptions(this.layout, this.mode), 'update', '--resources', file, id]);
-    const lacking = await limitsNotInForce(
-      (await readInit(this.layout, id))?.cgroups ?? {},
-      limits,
-      controllers,
-    );
-    if (lacking.length > 0)
-      throw new Error(`The kernel did not take the new limits on ${lacking.join(', ')}`);
+  update(id: string, limits: Omit<ContainerLimits, 'diskBytes'>): Promise<void> {
+    return this.containers.update(id, this.mode, limits);
   }
 
-  async freeze(id: string, frozen: boolean): Promise<void> {
-    const runc = (command: string): Promise<string> =>
-      runProgram('runc', [...runcOptions(this.layout, this.mode), command, id]);
-    await runc(frozen ? 'pause' : 'resume').catch(async (error: unknown) => {
-      const { status } = JSON.parse(await runc('state')) as { status: string };
-      if (status !== (frozen ? 'paused' : 'running')) throw error;
-    });
+  freeze(id: string, frozen: boolean): Promise<void> {
+    return this.containers.freeze(id, this.mode, frozen);
+  }
+
+  capture(id: string, mode: CaptureMode, folder: string): Promise<Fit> {
+    return this.containers.capture(id, mode, folder);
   }
 
   /** Called for every container every few seconds, which makes it the place to keep its log short. */

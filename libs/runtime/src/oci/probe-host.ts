@@ -1,9 +1,11 @@
 import { readFile } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PaddockError, randomName } from '@paddock/contracts';
+import { MACHINE_HOST_ID } from '../host-ids';
 import { nestedTrial, TRIAL_LIMITS } from '../kit/trial';
 import { isAlive } from '../process-identity';
-import { availableControllers } from './cgroups';
+import { findProgram } from '../run-program';
+import { availableControllers, CONTROLLERS } from './cgroups';
 import type { ContainerPlan } from './container-config';
 import { destroyContainer } from './destroy-container';
 import type { HostMode } from './host-mode';
@@ -49,6 +51,38 @@ export async function probeHost(
     `No sandbox can start on this host. ${reason}`,
     'It needs bubblewrap 0.7 or later, and must allow user namespaces, also nested ones. On Ubuntu: sysctl kernel.apparmor_restrict_unprivileged_userns=0',
   );
+}
+
+/** Throws unless a machine starts under gVisor with all of its limits. There is no falling back to runc. */
+export async function probeGvisor(
+  layout: StateLayout,
+  parts: Pick<ContainerPlan, 'image' | 'kit' | 'mode'>,
+): Promise<void> {
+  const refuse = (reason: string): PaddockError =>
+    new PaddockError(
+      'invalid',
+      `No sandbox can start under gVisor. ${reason}`,
+      'Mend that, or unset PADDOCK_SANDBOX_ISOLATION.',
+    );
+  if (!findProgram('runsc')) throw refuse('runsc is not installed.');
+  if (!parts.mode.loopDisks || parts.mode.controllers.length < CONTROLLERS.length)
+    throw refuse('It takes root, loop devices and cgroups.');
+  const id = `probe-${randomName(12)}`;
+  try {
+    await startContainer(layout, {
+      ...parts,
+      id,
+      limits: TRIAL_LIMITS,
+      command: ['/bin/sleep', '30'],
+      firstHostId: MACHINE_HOST_ID,
+      machine: { mounts: [] },
+      gvisor: { networked: false },
+    });
+  } catch (error) {
+    throw refuse((error as Error).message);
+  } finally {
+    await destroyContainer(layout, id);
+  }
 }
 
 async function awaitVerdict(layout: StateLayout, id: string): Promise<void> {

@@ -1,4 +1,5 @@
-import { mkdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { PaddockError, quote, type VolumeSource } from '@paddock/contracts';
 import { Mutex } from 'async-mutex';
 import { ignoreMissing } from '../missing';
@@ -36,41 +37,58 @@ export class VolumeClaims {
     await this.turns.runExclusive(async () => {
       const missing = await this.check(wanted);
       const doomed = missing.filter((claim) => claim.delete_with_sandbox).map(({ name }) => name);
-      await this.write(id, Object.fromEntries(wanted.map(({ name }) => [name, doomed.includes(name)])));
+      const made = Object.fromEntries(wanted.map(({ name }) => [name, doomed.includes(name)]));
+      await write(this.fileOf(id), { ...made, ...(await read(this.fileOf(id))) });
       for (const { name } of missing) await this.volumes.create(name);
     });
   }
 
+  hold(id: string, holder: string): Promise<void> {
+    return this.turns.runExclusive(async () => {
+      const [own, held] = await Promise.all([read(this.fileOf(id)), read(this.layout.held(holder))]);
+      const both = Object.entries(own).map(
+        ([name, doomed]) => [name, doomed || held[name] === true] as const,
+      );
+      if (both.length > 0) await write(this.layout.held(holder), Object.fromEntries(both));
+    });
+  }
+
+  fileOf(id: string): string {
+    return this.layout.container(id, 'claims.json');
+  }
+
   /** Call it once the container has stopped. */
-  async release(id: string): Promise<void> {
-    if (Object.keys(await this.read(id)).length === 0) return;
+  async release(file: string): Promise<void> {
+    if (Object.keys(await read(file)).length === 0) return;
     await this.turns.runExclusive(async () => {
-      const own = await this.read(id);
+      const own = await read(file);
       for (const name of Object.keys(own).filter((each) => own[each])) {
-        if (!(await this.handOver(name, id))) await this.volumes.remove(name);
+        if (!(await this.handOver(name, file))) await this.volumes.remove(name);
       }
-      await rm(this.layout.container(id, 'claims.json'), { force: true });
+      await rm(file, { force: true });
     });
   }
 
   private async handOver(name: string, from: string): Promise<boolean> {
-    for (const other of await this.layout.containerIds()) {
-      const claims = await this.read(other);
+    const holders = (await readdir(this.layout.held()).catch(ignoreMissing)) ?? [];
+    for (const other of [
+      ...holders.map((holder) => this.layout.held(holder)),
+      ...(await this.layout.containerIds()).map((id) => this.fileOf(id)),
+    ]) {
+      const claims = await read(other);
       if (other === from || !Object.hasOwn(claims, name)) continue;
-      await this.write(other, { ...claims, [name]: true });
+      await write(other, { ...claims, [name]: true });
       return true;
     }
     return false;
   }
+}
 
-  private async read(id: string): Promise<Claims> {
-    return JSON.parse(
-      (await readFile(this.layout.container(id, 'claims.json'), 'utf8').catch(ignoreMissing)) || '{}',
-    ) as Claims;
-  }
+async function read(file: string): Promise<Claims> {
+  return JSON.parse((await readFile(file, 'utf8').catch(ignoreMissing)) || '{}') as Claims;
+}
 
-  private async write(id: string, claims: Claims): Promise<void> {
-    await mkdir(this.layout.container(id), { recursive: true });
-    await writeFile(this.layout.container(id, 'claims.json'), JSON.stringify(claims));
-  }
+async function write(file: string, claims: Claims): Promise<void> {
+  await mkdir(dirname(file), { recursive: true });
+  await writeFile(file, JSON.stringify(claims));
 }

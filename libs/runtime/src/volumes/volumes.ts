@@ -96,9 +96,18 @@ export class Volumes {
     await rmdir(folder).catch(ignoreMissing);
   }
 
+  /** Keeps a container's named volumes past its removal, until `releaseHeld`. */
+  hold(id: string, holder: string): Promise<void> {
+    return this.claims.hold(id, holder);
+  }
+
+  releaseHeld(holder: string): Promise<void> {
+    return this.claims.release(this.layout.held(holder));
+  }
+
   async release(id: string): Promise<void> {
     await this.unpin(id);
-    await this.claims.release(id);
+    await this.claims.release(this.claims.fileOf(id));
   }
 
   private async pinOne(

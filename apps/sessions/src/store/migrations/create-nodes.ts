@@ -10,6 +10,7 @@ export class CreateNodes1797552000001 extends ForwardMigration {
         name: 'name',
         report: 'json',
         draining: 'boolean',
+        drain_decided_at: 'integer',
         failed_checks: 'integer',
         unhealthy_since: 'integer?',
         last_seen_at: 'integer',

@@ -9,7 +9,7 @@ const WAIT_MS = 25_000;
 const ASK_AGAIN_MS = 1000;
 
 @Injectable()
-export class StartWaiter implements OnModuleInit {
+export class PhaseWaiter implements OnModuleInit {
   private readonly moves = new EventEmitter().setMaxListeners(0);
 
   constructor(private readonly bus: Bus) {}
@@ -18,18 +18,18 @@ export class StartWaiter implements OnModuleInit {
     this.bus.listen(SessionMoved, ({ id }) => this.moves.emit(id));
   }
 
-  /** The sandbox once it has started or failed to, or as it is when the time is up. */
-  async wait(created: Sandbox, callerGone: AbortSignal): Promise<Sandbox> {
+  /** The sandbox once it has left the phase that it was seen in, or as it is when the time is up. */
+  async wait(seen: Sandbox, callerGone: AbortSignal): Promise<Sandbox> {
     const deadline = Date.now() + WAIT_MS;
     for (;;) {
-      const moved = once(this.moves, created.id, { signal: AbortSignal.timeout(ASK_AGAIN_MS) }).catch(
+      const moved = once(this.moves, seen.id, { signal: AbortSignal.timeout(ASK_AGAIN_MS) }).catch(
         () => undefined,
       );
-      const sandbox = await this.bus.request(Sandboxes.get, { id: created.id }).catch((error: unknown) => {
+      const sandbox = await this.bus.request(Sandboxes.get, { id: seen.id }).catch((error: unknown) => {
         if (!isErrorOfKind(error, 'unavailable')) throw error;
-        return created;
+        return seen;
       });
-      if (sandbox.phase !== 'creating' || callerGone.aborted || Date.now() > deadline) return sandbox;
+      if (sandbox.phase !== seen.phase || callerGone.aborted || Date.now() > deadline) return sandbox;
       await moved;
     }
   }

@@ -1,0 +1,56 @@
+import { DISK_MOUNT_OPTIONS } from '../disk-image';
+import { runProgram } from '../run-program';
+import type { StateLayout } from '../state-layout';
+import { CAPTURE_MS } from '../fit';
+
+/** An empty folder on the host. */
+export const STAGE = '/run/paddock';
+
+/** The exit code for a layer that could not be unpacked. */
+export const LAYER_FAILURE = 99;
+
+/** The overlay keeps what was deleted as devices and attributes, so those are part of a layer. */
+const TAR = "tar --numeric-owner --xattrs --xattrs-include='*'";
+
+/**
+ * As root, a container starts in a mount namespace of its own. There the shared folder also appears at `STAGE`, which
+ * the container's unprivileged root can reach however private the data folder is. The disk is mounted only there too,
+ * so the host has no mount to clean up: it goes with the container's last process.
+ *
+ * The arguments are the shared folder, the bundle, for a machine its image, the owner of its root, a layer to begin
+ * with and whether it runs under gVisor, and then the command. gVisor would keep an empty `/tmp` in memory, out of the layer.
+ */
+export const STAGE_AND_RUN = `set -e
+mount --rbind "$1" ${STAGE}
+if [ -e "$2/disk" ]; then
+  mount -t ext4 -o loop,${DISK_MOUNT_OPTIONS} "$2/disk" "$2/workspace"
+  if [ -d "$2/workspace/lost+found" ]; then
+    rmdir "$2/workspace/lost+found"
+    [ -z "$3" ] || install -d -o "$4" -g "$4" "$2/workspace/upper" "$2/workspace/work"
+  fi
+  [ -z "$5" ] || ${TAR} --warning=none -xf "$5" -C "$2/workspace/upper" || exit ${LAYER_FAILURE}
+  tmp="$2/workspace/upper/tmp"
+  if [ -n "$6" ] && [ ! -L "$tmp" ]; then
+    [ -e "$tmp" ] || install -d -m 1777 -o "$4" -g "$4" "$tmp"
+    [ ! -d "$tmp" ] || [ -n "$(ls -A "$tmp")" ] || install -d -o "$4" -g "$4" "$tmp/.paddock"
+  fi
+  [ -z "$3" ] || mount -t overlay -o "nodev,index=off,metacopy=off,lowerdir=$3,upperdir=$2/workspace/upper,workdir=$2/workspace/work" root "$2/root"
+fi
+shift 6
+exec "$@"`;
+
+/** `mount` uses the loop device that the disk has, so it sees what the container sees. tar could not unpack a longer path. */
+const SAVE_LAYER = `set -e
+mount -t ext4 -o loop,${DISK_MOUNT_OPTIONS} "$1/disk" "$1/workspace"
+cd "$1/workspace/upper"
+if [ -n "$(find "$3" -regextype posix-extended -regex '.{4000,}' -printf x -quit)" ]; then
+  echo 'It has a path of over 4,000 bytes.' >&2; exit 1
+fi
+ls -d "$3" 2>/dev/null | ${TAR} --format=posix --sparse -cf "$2" -T -`;
+
+/** Writes what a machine has changed under `path` of its root. None of its processes may be running. */
+export async function saveLayer(layout: StateLayout, id: string, file: string, path: string): Promise<void> {
+  await runProgram('unshare', ['--mount', 'sh', '-c', SAVE_LAYER, 'sh', layout.container(id), file, path], {
+    timeoutMs: CAPTURE_MS,
+  });
+}
