@@ -23,7 +23,8 @@ const project = {
 
 export default {
   testTimeout: 60_000,
-  maxWorkers: 2,
+  // One more than the cores that it is tested on, since many tests wait for a deadline.
+  maxWorkers: 3,
   projects: [
     { ...project, displayName: 'system', testMatch: ['**/*.system-spec.ts'] },
     { ...project, displayName: 'unit', testMatch: ['**/*.spec.ts'] },

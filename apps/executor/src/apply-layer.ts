@@ -8,6 +8,11 @@ const [archive = '', ...mounted] = process.argv.slice(2);
 const bytes = (path: string): Buffer => Buffer.from(path, 'latin1');
 const ESCAPES: Record<string, string> = { a: '\x07', b: '\b', f: '\f', n: '\n', r: '\r', t: '\t', v: '\v' };
 
+process.on('uncaughtException', ({ message }) => {
+  console.log(message);
+  process.exit(1);
+});
+
 function tar(...args: string[]): string {
   const [program = '', ...loader] = kitCommand(KIT.tar);
   const leftOut = ['--anchored', '--no-wildcards', ...mounted.map((path) => `--exclude=${path.slice(1)}`)];

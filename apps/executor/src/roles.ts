@@ -49,6 +49,7 @@ export function machineRole(workload: Workload, callbacks: CallbackClient): Role
       if (execd === undefined) prepareMachine(workload);
       await join(assignment);
       workload.variables = assignment.env;
+      workload.memoryBytes = assignment.memory_bytes;
       entrypoints.start(assignment.entrypoints);
       // Loaded only here, since a session's executor should be small.
       execd ??= import('./execd/server.js').then(({ createExecd }) => tunnelToServer(createExecd(workload)));

@@ -17,7 +17,7 @@ export class FolderStore extends ObjectStore {
     // The body may fail before the pipeline listens to it. The pipeline still sees that it has.
     body.on('error', () => undefined);
     try {
-      const firstMade = await mkdir(dirname(path), { recursive: true, mode: 0o700 });
+      const firstMade = await makeFolder(dirname(path));
       const file = await open(partial, 'wx', 0o600);
       await pipeline(body, createWriteStream('', { fd: file }));
       await sync(partial);
@@ -64,6 +64,21 @@ export class FolderStore extends ObjectStore {
   private pathOf(key: string): string {
     if (!/^[\w-]+(\/[\w-]+)+\/?$/.test(key)) throw new Error(`${JSON.stringify(key)} is not an object key`);
     return join(this.root, key);
+  }
+}
+
+/** Returns the first one that it made. A recursive `mkdir` would report a full disk as a missing folder. */
+async function makeFolder(path: string): Promise<string | undefined> {
+  try {
+    await mkdir(path, { mode: 0o700 });
+    return path;
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === 'EEXIST') return undefined;
+    if (code !== 'ENOENT') throw error;
+    const first = await makeFolder(dirname(path));
+    const own = await makeFolder(path);
+    return first ?? own;
   }
 }
 

@@ -2,6 +2,7 @@ import { availableParallelism, cpus, freemem, totalmem } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { MIB } from '@paddock/contracts/executor';
 import { cgroupNumber } from '../cgroup';
+import type { Workload } from '../machine/workload';
 import type { Routes } from './http/call';
 
 const SAMPLE_MS = 200;
@@ -14,8 +15,8 @@ function cpuMilliseconds(): number {
   return nanoseconds / 1e6 || cpus().reduce((sum, { times }) => sum + times.user + times.nice + times.sys, 0);
 }
 
-/** The sandbox's own figures. Only one that has no cgroup shows the host's. */
-async function sample(spanMs: number): Promise<object> {
+/** The sandbox's own figures. gVisor shows no cgroup, and so has only the memory limit that we were told. */
+async function sample(spanMs: number, { memoryBytes }: Workload): Promise<object> {
   const [before, startedAt] = [cpuMilliseconds(), performance.now()];
   await sleep(spanMs);
   const quota = cgroupNumber('cpu.max') ?? cgroupNumber('cpu/cpu.cfs_quota_us') ?? Infinity;
@@ -26,7 +27,7 @@ async function sample(spanMs: number): Promise<object> {
     cgroupNumber('memory.stat', 'inactive_file') ??
     cgroupNumber('memory/memory.stat', 'total_inactive_file') ??
     0;
-  const limit = cgroupNumber('memory.max') ?? cgroupNumber('memory/memory.limit_in_bytes') ?? Infinity;
+  const limit = cgroupNumber('memory.max') ?? cgroupNumber('memory/memory.limit_in_bytes') ?? memoryBytes;
   return {
     cpu_count: cores,
     cpu_used_pct: Math.min(
@@ -39,13 +40,13 @@ async function sample(spanMs: number): Promise<object> {
   };
 }
 
-export const metricRoutes: Routes = {
-  'GET /metrics': () => sample(SAMPLE_MS),
+export const metricRoutes = (workload: Workload): Routes => ({
+  'GET /metrics': () => sample(SAMPLE_MS, workload),
   'GET /metrics/watch': async ({ response }) => {
     response.writeHead(200, { 'Content-Type': 'text/event-stream', 'Cache-Control': 'no-cache' });
     for (let spanMs = SAMPLE_MS; !response.destroyed; spanMs = WATCH_MS) {
-      const line = `${JSON.stringify(await sample(spanMs))}\n`;
+      const line = `${JSON.stringify(await sample(spanMs, workload))}\n`;
       if (!response.writableNeedDrain) response.write(line);
     }
   },
-};
+});

@@ -35,7 +35,7 @@ export function createExecd(workload: Workload): Server {
     ...contexts.routes(),
     ...terminals.routes(),
     ...fileRoutes(workload),
-    ...metricRoutes,
+    ...metricRoutes(workload),
   };
   const table = Object.entries(routes).map(([name, route]) => ({
     pattern: new RegExp(`^${name.replace(':id', '([^/]+)')}$`),

@@ -38,6 +38,7 @@ export class Workload {
   variables: Variables = {};
   /** Ours, which go over the image's. */
   given: Variables = {};
+  memoryBytes = Infinity;
   private resolved?: Account;
 
   constructor(private readonly image: ImageDefaults) {}

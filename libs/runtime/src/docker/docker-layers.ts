@@ -53,7 +53,7 @@ export class DockerLayers {
         'Mount a pvc there.',
       );
     if (mode === 'Stop') await this.saveWorkspace(info.Id, join(folder, 'layer'));
-    else await this.saveTopLayer(info.Id, folder);
+    else await this.saveTopLayer(info.Id, info.Image, folder);
     return { layer: layerFit({ id: info.Config.Image }) };
   }
 
@@ -113,19 +113,23 @@ export class DockerLayers {
     }, CAPTURE_MS);
   }
 
-  /** The daemon gives out a layer only as part of a whole image. */
-  private async saveTopLayer(container: string, folder: string): Promise<void> {
-    await this.daemon.call(async (docker, abortSignal) => {
+  /** The daemon gives out a layer only as part of a whole image, and adds none for a container that has changed nothing. */
+  private async saveTopLayer(container: string, base: string, folder: string): Promise<void> {
+    const changed = await this.daemon.call(async (docker, abortSignal) => {
       const { Id } = (await docker.getContainer(container).commit({ pause: false, abortSignal })) as {
         Id: string;
       };
       const image = docker.getImage(Id);
       try {
+        const [before, after] = await Promise.all([docker.getImage(base).inspect(), image.inspect()]);
+        if (before.RootFS.Layers?.length === after.RootFS.Layers?.length) return false;
         await pipeline(await image.get(), createWriteStream(join(folder, 'image')), { signal: abortSignal });
+        return true;
       } finally {
         await image.remove({ noprune: true });
       }
     }, CAPTURE_MS);
+    if (!changed) return writeFile(join(folder, 'layer'), EMPTY_ARCHIVE);
     const take = (name: string): Promise<string> =>
       runProgram('tar', ['-xf', 'image', '--', name], { cwd: folder, timeoutMs: CAPTURE_MS });
     await take('manifest.json');

@@ -195,7 +195,9 @@ export class DockerRuntime implements Runtime {
     const stats =
       info?.State.Running &&
       (await this.containers.ask(id, (container) => container.stats({ stream: false, 'one-shot': true })));
-    return stats ? { ...usageOf(stats), diskBytes: await this.diskUsage(id, info) } : undefined;
+    return stats && stats.memory_stats
+      ? { ...usageOf(stats), diskBytes: await this.diskUsage(id, info) }
+      : undefined;
   }
 
   logs(id: string, query: LogQuery): Promise<string> {

@@ -159,6 +159,10 @@ export async function killCgroup(path: string): Promise<void> {
 export async function removeCgroup(path: string): Promise<void> {
   const hierarchies = isUnified() ? [''] : ((await readdir(ROOT).catch(ignoreMissing)) ?? []);
   for (const folder of hierarchies.map((name) => join(ROOT, name, path))) {
-    if (existsSync(folder)) await rmdir(folder).catch(ignoreMissing);
+    // A process that is ending is no longer listed in it, but keeps it busy for a moment.
+    for (let tries = 1; existsSync(folder); tries += 1)
+      await rmdir(folder).catch((error: NodeJS.ErrnoException) =>
+        error.code === 'EBUSY' && tries < 200 ? sleep(10) : ignoreMissing(error),
+      );
   }
 }

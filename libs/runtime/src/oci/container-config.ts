@@ -59,11 +59,19 @@ export function containerConfig(plan: ContainerPlan, layout: StateLayout, shared
     process: { cwd: '/', noNewPrivileges: true, ...(machine ? machineProcess(plan) : sessionProcess(plan)) },
     mounts: mounts(plan, layout, shared),
     linux: {
-      namespaces: ['user', 'pid', 'mount', 'network', 'ipc', 'uts', ...(gvisor ? [] : ['cgroup'])].map(
-        (type) => ({ type }),
-      ),
-      uidMappings: mapping(process.getuid?.() ?? 0),
-      gidMappings: mapping(process.getgid?.() ?? 0),
+      namespaces: [
+        ...(gvisor?.networked ? [] : ['user']),
+        'pid',
+        'mount',
+        'network',
+        'ipc',
+        'uts',
+        ...(gvisor ? [] : ['cgroup']),
+      ].map((type) => ({ type })),
+      ...(!gvisor?.networked && {
+        uidMappings: mapping(process.getuid?.() ?? 0),
+        gidMappings: mapping(process.getgid?.() ?? 0),
+      }),
       seccomp: seccompProfile(machine ? 'machine' : 'session'),
       ...(machine && MACHINE_COVERS),
       ...(mode.controllers.length > 0 && {

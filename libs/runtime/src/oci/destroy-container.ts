@@ -3,8 +3,7 @@ import { join } from 'node:path';
 import { isAlive } from '../process-identity';
 import { removeTree } from '../remove-tree';
 import { runProgram } from '../run-program';
-import { removeCgroup } from './cgroups';
-import { Gvisor } from './gvisor';
+import { killCgroup, removeCgroup } from './cgroups';
 import { readInit } from './init-process';
 import { StateLayout } from '../state-layout';
 
@@ -20,7 +19,8 @@ export async function destroyContainer(
   if (init && (await isAlive(init))) process.kill(init.pid, 'SIGKILL');
   if (existsSync(join(layout.runc, id)))
     await runProgram('runc', ['--root', layout.runc, 'delete', '--force', id]);
-  await new Gvisor(layout).delete(id);
+  // `runsc delete` crashes on a container that is paused.
+  if (existsSync(layout.container(id, 'runsc'))) await killCgroup(join(layout.label, id));
   if (init && (await isAlive(init))) throw new Error(`Container ${id} is still running`);
   await removeCgroup(join(layout.label, id));
   await onceStopped?.();

@@ -1,10 +1,11 @@
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { mkdir, readdir, readFile, readlink, rm, stat, writeFile } from 'node:fs/promises';
+import { chown, link, mkdir, readdir, readFile, readlink, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PaddockError, quote } from '@paddock/contracts';
 import { CAPTURE_MS } from '../fit';
+import { IDS_PER_CONTAINER, MACHINE_HOST_ID } from '../host-ids';
 import { ignoreMissing } from '../missing';
 import { runProgram } from '../run-program';
 import type { ContainerLimits } from '../runtime';
@@ -14,10 +15,18 @@ import { killCgroup } from './cgroups';
 const HANG_UP_MS = 10_000;
 
 const JOIN_CGROUPS = 'set -e; for folder in $1; do echo $$ > "$folder/cgroup.procs"; done; shift; exec "$@"';
+/** Given a network, runsc 2022.12 has no rights in a user namespace that it makes. So it is started in one of ours. */
+const AS_ITS_ROOT = `set -e
+unshare --user sleep 60 &
+while [ "$(readlink /proc/$!/ns/user)" = "$(readlink /proc/$$/ns/user)" ]; do :; done
+for map in uid_map gid_map; do echo '0 ${MACHINE_HOST_ID} ${IDS_PER_CONTAINER}' > /proc/$!/$map; done
+exec 9< /proc/$!/ns/user
+kill $!
+exec nsenter --user=/proc/self/fd/9 "$@"`;
 const STREAM_SOCKET = /^(\S+ ){4}0001 /m;
 
 /** The lock makes a later process of ours wait for a checkpoint that an earlier one began. */
-const CHECKPOINT = `[ -e "$0/done" ] || { rm -f "$0/checkpoint.img"; runsc "$@" && touch "$0/done"; }`;
+const CHECKPOINT = `[ -e "$0/done" ] || { rm -f "$0/checkpoint.img"; "$@" && touch "$0/done"; }`;
 
 /** Its kernel and the file server have threads of their own, and the host has two for each of the sandbox's. */
 export function withGvisorsThreads<Limits extends Pick<ContainerLimits, 'processes'>>(
@@ -26,15 +35,20 @@ export function withGvisorsThreads<Limits extends Pick<ContainerLimits, 'process
   return { ...limits, processes: 2 * limits.processes + 128 };
 }
 
+/** runsc remembers its root as it was named, and a bundle has one path while it starts and another later. */
+const runscIn = (bundle: string, as: string[] = []): string[] => [
+  'env',
+  `--chdir=${bundle}`,
+  ...as,
+  'runsc',
+  '--root=runsc',
+  '--ignore-cgroups',
+  '--host-uds=open',
+];
+
 /** runsc, for containers that have their own kernel. */
 export class Gvisor {
-  private readonly records: string;
-  private readonly options: string[];
-
-  constructor(private readonly layout: StateLayout) {
-    this.records = join(layout.directory, 'runsc');
-    this.options = ['--root', this.records, '--ignore-cgroups', '--host-uds=open'];
-  }
+  constructor(private readonly layout: StateLayout) {}
 
   /** A checkpoint is good only for the same runsc, on a processor with the same features. */
   static async fit(): Promise<Record<string, string>> {
@@ -57,15 +71,10 @@ export class Gvisor {
   ): string[] {
     return [
       ...['sh', '-c', JOIN_CGROUPS, 'sh', cgroups.join(' ')],
-      ...[
-        'runsc',
-        ...this.options,
-        `--network=${networked ? 'host' : 'none'}`,
-        '--log',
-        this.layout.container(id, 'log'),
-      ],
+      ...(networked ? ['sh', '-c', AS_ITS_ROOT, 'sh'] : []),
+      ...[...runscIn(bundle), `--network=${networked ? 'host' : 'none'}`, '--log', join(bundle, 'runsc/log')],
       ...(restoring ? ['restore', '--image-path', this.checkpointFolder(id)] : ['run']),
-      ...['--detach', '--pid-file', this.layout.container(id, 'pid'), '--bundle', bundle, id],
+      ...['--detach', '--pid-file', join(bundle, 'runsc/pid'), '--bundle', bundle, id],
     ];
   }
 
@@ -98,15 +107,22 @@ export class Gvisor {
     return existsSync(join(this.checkpointFolder(id), 'done'));
   }
 
-  /** The process that holds the container's files. Undefined if runsc has no record of it. */
-  async fileServer(id: string): Promise<number | undefined> {
-    const file = (await this.recordsOf(id)).find((each) => each.endsWith('.state'));
-    return file ? (JSON.parse(await readFile(file, 'utf8')) as { goferPid: number }).goferPid : undefined;
+  /** The process that holds the container's files. */
+  async fileServer(id: string): Promise<number> {
+    const folder = this.layout.container(id, 'runsc');
+    const name = (await readdir(folder)).find((each) => each.endsWith('.state')) ?? '';
+    return (JSON.parse(await readFile(join(folder, name), 'utf8')) as { goferPid: number }).goferPid;
   }
 
-  async freeze(id: string, frozen: boolean): Promise<void> {
-    await this.run(frozen ? 'pause' : 'resume', id).catch(async (error: unknown) => {
-      const { status } = JSON.parse(await this.run('state', id)) as { status: string };
+  async freeze(id: string, frozen: boolean, { networked } = { networked: false }): Promise<void> {
+    // It takes orders only from the user that it runs as.
+    const as = networked
+      ? ['setpriv', `--reuid=${MACHINE_HOST_ID}`, `--regid=${MACHINE_HOST_ID}`, '--clear-groups']
+      : [];
+    const run = (command: string): Promise<string> =>
+      runProgram('env', [...runscIn(this.layout.container(id), as), command, id]);
+    await run(frozen ? 'pause' : 'resume').catch(async (error: unknown) => {
+      const { status } = JSON.parse(await run('state')) as { status: string };
       if (status !== (frozen ? 'paused' : 'running')) throw error;
     });
   }
@@ -131,7 +147,7 @@ export class Gvisor {
         '-c',
         CHECKPOINT,
         folder,
-        ...this.options,
+        ...runscIn(this.layout.container(id)),
         'checkpoint',
         '--image-path',
         folder,
@@ -142,20 +158,18 @@ export class Gvisor {
     return join(folder, 'checkpoint.img');
   }
 
-  /** `runsc delete` crashes on a container that is paused. */
-  async delete(id: string): Promise<void> {
-    const records = await this.recordsOf(id);
-    if (records.length > 0) await killCgroup(join(this.layout.label, id));
-    for (const file of records) await rm(file, { force: true });
-  }
-
-  private async recordsOf(id: string): Promise<string[]> {
-    const names = (await readdir(this.records).catch(ignoreMissing)) ?? [];
-    return names.filter((name) => name.split(/[._]/)[0] === id).map((name) => join(this.records, name));
-  }
-
-  private run(...args: string[]): Promise<string> {
-    return runProgram('runsc', [...this.options, ...args]);
+  /** Ends what there is of an earlier run, and gives runsc an empty folder for its records, with our files linked into it. */
+  async reset(id: string): Promise<void> {
+    await killCgroup(join(this.layout.label, id));
+    const folder = this.layout.container(id, 'runsc');
+    await rm(folder, { recursive: true, force: true });
+    await mkdir(folder);
+    for (const name of ['log', 'pid']) {
+      await writeFile(this.layout.container(id, name), '');
+      await link(this.layout.container(id, name), join(folder, name));
+    }
+    for (const name of ['', 'log', 'pid', '../config.json'])
+      await chown(join(folder, name), MACHINE_HOST_ID, MACHINE_HOST_ID);
   }
 }
 

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { link, mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { link, mkdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import {
   MEMORY_LOST,
@@ -82,7 +82,8 @@ export class OciContainers {
 
   async freeze(id: string, mode: HostMode, frozen: boolean): Promise<void> {
     if (this.gvisor.isSuspended(id)) return frozen ? undefined : this.revive(id);
-    if ((await readInit(this.layout, id))?.fileServer) return this.gvisor.freeze(id, frozen);
+    if ((await readInit(this.layout, id))?.fileServer)
+      return this.gvisor.freeze(id, frozen, (await this.stored(id)).plan.gvisor);
     const runc = (command: string): Promise<string> =>
       runProgram('runc', [...runcOptions(this.layout, mode), command, id]);
     await runc(frozen ? 'pause' : 'resume').catch(async (error: unknown) => {
@@ -130,9 +131,7 @@ export class OciContainers {
       return this.gvisor.freeze(id, false);
     }
     const again = async (from: ContainerPlan['from']): Promise<boolean> => {
-      await this.gvisor.delete(id);
       await this.volumes.unpin(id);
-      await rm(this.layout.container(id, 'pid'), { force: true });
       await this.start(stored, from);
       return true;
     };

@@ -31,6 +31,7 @@ export async function startContainer(layout: StateLayout, plan: ContainerPlan): 
   const shared = mode.root ? STAGE : layout.shared;
   const bundle = `${shared}/containers/${id}`;
   await writeFile(layout.container(id, 'config.json'), JSON.stringify(containerConfig(plan, layout, shared)));
+  await gvisor?.reset(id);
   const log = layout.container(id, 'log');
   const command = gvisor
     ? gvisor.command(id, {

@@ -8,6 +8,8 @@ import { ApiClient, SandboxClient } from '../support';
 let server: Paddock;
 let api: ApiClient;
 let docker: DockerDaemon | undefined;
+/** `npm run test:faults` takes every step, and `npm test` one for each case. */
+const FULL = process.env.PADDOCK_TEST_FAULTS === 'full';
 const WAIT = { timeoutMs: 40_000 };
 
 function filesIn(folder: string): string[] {
@@ -52,12 +54,12 @@ afterEach(() => server.stop(), 60_000);
 afterAll(() => docker?.stop());
 
 it.each([
-  ['sessions', 'Rootfs'],
-  ['containers', 'Rootfs'],
-  ['containers', 'Hibernate'],
+  ['sessions', 'Rootfs', 2],
+  ['containers', 'Rootfs', 3],
+  ['containers', 'Hibernate', 1],
 ])(
   'killing %s at each step of a pause and a resume by %s loses no write',
-  async (service, operatingMode) => {
+  async (service, operatingMode, shortStep) => {
     const sandbox = await start(operatingMode === 'Hibernate' ? { PADDOCK_SANDBOX_ISOLATION: 'gvisor' } : {});
     const is = (state: string) => async () => (await sandbox.describe()).status.state === state;
     const steps = [
@@ -68,7 +70,7 @@ it.each([
         has('snapshots', operatingMode === 'Hibernate' ? /memory-\w+$/ : /layer-\w+$/),
         has('node/runtime/shared/containers', /init.json$/),
       ],
-    ];
+    ].filter((_step, index) => FULL || index === shortStep);
     for (const [inPause, inResume] of steps) {
       await eventually(
         () => expect([...filesIn('snapshots'), ...filesIn('node/transfers')]).toEqual([]),
