@@ -8,6 +8,8 @@ interface Run {
   project: string;
   title: string;
   env?: NodeJS.ProcessEnv;
+  /** Test files that would show nothing that an earlier run has not. */
+  leftOut?: string;
 }
 
 interface Tally {
@@ -23,19 +25,23 @@ const RUNS: Run[] = [
     project: 'e2e',
     title: 'Black-box tests on Docker, MariaDB and S3, in a cluster',
     env: { PADDOCK_TEST_BACKING: 'mariadb', PADDOCK_TEST_RUNTIME: 'docker' },
+    leftOut: 'executions/endurance|server/authentication',
   },
-  { project: 'system', title: 'Tests that build their own surroundings: faults under load, and fuzzing' },
+  {
+    project: 'system',
+    title: 'Tests that build their own surroundings: faults, fuzzing, gateways and gVisor',
+  },
 ];
 
 /** Arguments go to Jest. With any, the run is partial, so coverage is not judged. */
 const filter = process.argv.slice(2);
 
-async function runJest({ project, title, env }: Run, shared: NodeJS.ProcessEnv): Promise<Tally> {
+async function runJest({ project, title, env, leftOut }: Run, shared: NodeJS.ProcessEnv): Promise<Tally> {
   console.log(`\n${title}`);
   await rm(REPORT, { force: true });
   const args = [
     ...filter,
-    ...(filter.length > 0 ? ['--passWithNoTests'] : []),
+    ...(filter.length > 0 ? ['--passWithNoTests'] : leftOut ? [`--testPathIgnorePatterns=${leftOut}`] : []),
     '--json',
     `--outputFile=${REPORT}`,
     `--selectProjects=${project}`,

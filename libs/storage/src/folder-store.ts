@@ -68,16 +68,16 @@ export class FolderStore extends ObjectStore {
 }
 
 /** Returns the first one that it made. A recursive `mkdir` would report a full disk as a missing folder. */
-async function makeFolder(path: string): Promise<string | undefined> {
+async function makeFolder(path: string, withParents = true): Promise<string | undefined> {
   try {
     await mkdir(path, { mode: 0o700 });
     return path;
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     if (code === 'EEXIST') return undefined;
-    if (code !== 'ENOENT') throw error;
+    if (code !== 'ENOENT' || !withParents) throw error;
     const first = await makeFolder(dirname(path));
-    const own = await makeFolder(path);
+    const own = await makeFolder(path, false);
     return first ?? own;
   }
 }

@@ -94,10 +94,10 @@ export function startPaddock({
       undo.push((await relayPort(port, { from: process.pid, to: network.pid })).stop);
     }
     Object.assign(env, settings, uid !== undefined && { NODE_OPTIONS: '', HOME: dataDirectory });
-    const [program = '', ...cli] =
-      uid === undefined
-        ? [...(network?.enter ?? []), process.execPath, PADDOCK_CLI]
-        : await commandAs(uid, scratch);
+    const [program = '', ...cli] = [
+      ...(network?.enter ?? []),
+      ...(uid === undefined ? [process.execPath, PADDOCK_CLI] : await commandAs(uid, scratch)),
+    ];
     const url = `http://127.0.0.1:${port}`;
     const logFile = join(scratch, 'log');
     let starts = 1;
@@ -139,7 +139,10 @@ async function commandAs(uid: number, scratch: string): Promise<string[]> {
   ];
   await Promise.all([mkdir(checkout), mkdir(data), writeFile(node, ''), chmod(scratch, 0o755)]);
   await chown(data, uid, uid);
-  const script = 'mount --bind "$1" "$2" && mount --bind "$3" "$4" && cd / && shift 4 && exec "$@"';
+  // Most systems let every user open TUN, and one with no udev does not.
+  await promisify(execFile)('mknod', ['--mode=666', `${node}.tun`, 'c', '10', '200']);
+  const script =
+    'mount --bind "$1" "$2" && mount --bind "$3" "$4" && mount --bind "$4.tun" /dev/net/tun && cd / && shift 4 && exec "$@"';
   const user = [
     'setpriv',
     `--reuid=${uid}`,

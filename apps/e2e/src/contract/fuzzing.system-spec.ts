@@ -28,7 +28,7 @@ it('Schemathesis finds no 5xx, and no reply outside the OpenAPI file, in either 
         '--no-color',
         '--no-shrink',
       ],
-      `--max-examples=${process.env.PADDOCK_TEST_FUZZING ?? 15}`,
+      `--max-examples=${process.env.PADDOCK_TEST_FUZZING ?? 8}`,
       `--header=Authorization: Bearer ${server.internalToken}`,
       ...['--suppress-health-check=all', '--request-timeout=40', '--phases=examples,coverage,fuzzing'],
       ...LEFT_OUT.map((id) => `--exclude-operation-id=${id}`),

@@ -216,7 +216,7 @@ describe.each(Object.entries(cases))('%s', (operationId, { success, refusal }) =
 /** On a server of its own, since a drained node would refuse every other test's sessions. */
 function drainCase(operationId: string, method: string) {
   return () => {
-    const own = useOwnServer({ PADDOCK_WARM_POOLS: 'none', PADDOCK_NODE_NAME: 'only' }).api;
+    const own = useOwnServer({ PADDOCK_NODE_NAME: 'only' }).api;
 
     it('succeeds as described', async () => {
       const reply = await send(own, operationId, [method, '/api/v1/nodes/only/drain']);

@@ -15,7 +15,7 @@ describe('a session that uses up what it has', () => {
   }
 
   beforeAll(async () => {
-    server = await startPaddock({ env: { PADDOCK_SESSION_MIN_DISK: '64Mi' } });
+    server = await startPaddock({ env: { PADDOCK_SESSION_MIN_DISK: '64Mi', PADDOCK_WARM_POOLS: 'none' } });
     api = new ApiClient(server);
     const { limits } = await api.read('/health');
     // Limits need root. Without them, nothing below may run.

@@ -3,7 +3,6 @@ import { eventually } from '@paddock/testing';
 import { containerPids, expectRefusal, expectStatus, SandboxClient, useOwnServer } from '../support';
 
 const { api, server } = useOwnServer({
-  PADDOCK_WARM_POOLS: 'none',
   PADDOCK_CHECK_SECONDS: '1',
   PADDOCK_SESSION_MIN_TIMEOUT_SECONDS: '1',
   PADDOCK_SESSION_IDLE_SECONDS: '1',

@@ -10,7 +10,7 @@ import {
   useNetworkedServer,
 } from '../support';
 
-const { api, server } = useNetworkedServer({ PADDOCK_SANDBOX_ISOLATION: 'gvisor' }, 'oci');
+const { api, server } = useNetworkedServer({ PADDOCK_SANDBOX_ISOLATION: 'gvisor' }, { runtime: 'oci' });
 const COUNTER = `
 from http.server import *
 class Counter(BaseHTTPRequestHandler):

@@ -22,7 +22,7 @@ describe('after a crash', () => {
   }
 
   beforeAll(async () => {
-    server = await startPaddock();
+    server = await startPaddock({ env: { PADDOCK_WARM_POOLS: 'python-basic=1' } });
     api = new ApiClient(server);
   }, 120_000);
 

@@ -1,7 +1,7 @@
 import { eventually } from '@paddock/testing';
 import { expectError, expectStatus, openEventStream, useOwnServer } from '../support';
 
-const { api, server } = useOwnServer({ PADDOCK_MAX_SESSIONS: '3' });
+const { api, server } = useOwnServer({ PADDOCK_MAX_SESSIONS: '3', PADDOCK_WARM_POOLS: 'python-basic=1' });
 
 describe('after a restart', () => {
   const keyed = { headers: { 'idempotency-key': 'before-the-restart' } };

@@ -1,4 +1,11 @@
-import { HOSTS, startPaddock, startTestInternet, type Paddock, type TestInternet } from '@paddock/testing';
+import {
+  HOSTS,
+  startPaddock,
+  startTestInternet,
+  type Paddock,
+  type PaddockOptions,
+  type TestInternet,
+} from '@paddock/testing';
 import { ApiClient } from './api-client';
 import type { SandboxClient } from './sandboxes';
 
@@ -7,7 +14,7 @@ export const allow = (target: string) => ({ action: 'allow', target });
 export const deny = (target: string) => ({ action: 'deny', target });
 
 /** A server on the test internet, for the enclosing block's tests. */
-export function useNetworkedServer(env: Record<string, string> = {}, runtime?: string) {
+export function useNetworkedServer(env: Record<string, string> = {}, options: PaddockOptions = {}) {
   let internet: TestInternet;
   let server: Paddock;
   const api = new ApiClient({
@@ -19,7 +26,7 @@ export function useNetworkedServer(env: Record<string, string> = {}, runtime?: s
     internet = await startTestInternet();
     server = await startPaddock({
       backing: 'sqlite',
-      runtime,
+      ...options,
       network: internet.node,
       env: {
         PADDOCK_DNS_SERVERS: HOSTS.dns,

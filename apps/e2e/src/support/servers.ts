@@ -44,7 +44,7 @@ export function useSharedServer(): ApiClient {
   return api;
 }
 
-/** A server with its own settings, which lives as long as the enclosing block's tests. */
+/** A server with its own settings and by default no warm pool, which lives as long as the enclosing block's tests. */
 export function useOwnServer(env: Record<string, string> = {}): { api: ApiClient; server: () => Paddock } {
   let paddock: Paddock | undefined;
   const server = (): Paddock => {
@@ -60,7 +60,7 @@ export function useOwnServer(env: Record<string, string> = {}): { api: ApiClient
     env.PADDOCK_API_KEY ? bearer(env.PADDOCK_API_KEY) : {},
   );
   beforeAll(async () => {
-    paddock = await startPaddock({ env });
+    paddock = await startPaddock({ env: { PADDOCK_WARM_POOLS: 'none', ...env } });
   }, START_LIMIT_MS);
   afterAll(async () => {
     try {

@@ -20,15 +20,15 @@ import { SessionStore } from '../store/session.store';
 import { FOR_EVER, type SessionRow } from '../store/session.table';
 import { sandboxResources } from './sandbox-resources';
 
-type Expiry = Pick<SessionRow, 'lifetime_deadline' | 'listed_until'>;
 type Fields = Omit<Needs, 'warm_pool'> &
-  Expiry &
   Pick<SessionRow, 'env_vars' | 'details' | 'metadata' | 'pool' | 'secrets'>;
+/** When a sandbox that is created `now` expires, if it does. */
+type Expiry = (now: number) => number | null;
 
-function expiryIn(seconds: number | null): Expiry {
-  const at = seconds === null ? null : Date.now() + seconds * 1000;
-  return { lifetime_deadline: at, listed_until: at ?? FOR_EVER };
-}
+const after =
+  (seconds: number | null): Expiry =>
+  (now) =>
+    seconds === null ? null : now + seconds * 1000;
 
 @Injectable()
 export class CreateSandbox {
@@ -52,7 +52,8 @@ export class CreateSandbox {
     const secrets = { ...request.secrets, registry: snapshot?.registry ?? request.secrets.registry };
     const shape = await this.shapeOf(request, snapshot);
     const row = await this.insert(
-      { ...shape, network, details, metadata, secrets, ...expiryIn(timeout) },
+      { ...shape, network, details, metadata, secrets },
+      after(timeout),
       snapshot && { snapshot, affinity: affinityOf(snapshot) },
     );
     this.starting.startInBackground(row);
@@ -63,42 +64,29 @@ export class CreateSandbox {
   copy(
     source: SessionRow,
     snapshot: SnapshotRow,
-    { metadata, timeout_seconds: timeout }: ForkRequest,
+    { metadata: more, timeout_seconds: timeout }: ForkRequest,
   ): Promise<SessionRow> {
-    const {
-      image,
-      resources,
-      machine,
-      network,
+    const { env_vars, details, secrets } = source;
+    const metadata = { ...source.metadata, ...more };
+    if (Object.keys(metadata).length > LIMITS.metadataEntries)
+      throw new PaddockError('invalid', `metadata can hold at most ${LIMITS.metadataEntries} entries.`);
+    const fields = {
+      ...needsOf({ ...source, warm_pool: null }),
       env_vars,
       details,
       secrets,
-      lifetime_deadline,
-      listed_until,
-    } = source;
-    const labels = { ...source.metadata, ...metadata };
-    if (Object.keys(labels).length > LIMITS.metadataEntries)
-      throw new PaddockError('invalid', `metadata can hold at most ${LIMITS.metadataEntries} entries.`);
-    const expiry = timeout === undefined ? { lifetime_deadline, listed_until } : expiryIn(timeout);
-    return this.insert(
-      {
-        image,
-        resources,
-        machine,
-        network,
-        env_vars,
-        details,
-        secrets,
-        pool: null,
-        metadata: labels,
-        ...expiry,
-      },
-      { snapshot, affinity: affinityOf(snapshot, machine) },
-    );
+      metadata,
+      pool: null,
+    };
+    return this.insert(fields, timeout === undefined ? () => source.lifetime_deadline : after(timeout), {
+      snapshot,
+      affinity: affinityOf(snapshot, source.machine),
+    });
   }
 
   private async insert(
     fields: Fields,
+    expiry: Expiry,
     from?: { snapshot: SnapshotRow; affinity: Affinity },
   ): Promise<SessionRow> {
     const { pool, details } = fields;
@@ -106,9 +94,12 @@ export class CreateSandbox {
     const needs = needsOf({ ...fields, warm_pool: pool && warmPoolOf(pool) });
     const pause_mode = idle && (idle.mode ?? this.settings.env.PADDOCK_PAUSE_MODE);
     const placement = await this.placing.place({ ...needs, pause_mode }, from?.affinity);
+    const now = Date.now();
     const row = {
-      ...newSessionRow(needs, placement, this.settings, Date.now()),
+      ...newSessionRow(needs, placement, this.settings, now),
       ...fields,
+      lifetime_deadline: expiry(now),
+      listed_until: expiry(now) ?? FOR_EVER,
       ...(idle && { idle_limit_ms: idle.seconds * 1000 }),
       ...(from && { source_snapshot_id: from.snapshot.id, affinity: from.affinity }),
     };

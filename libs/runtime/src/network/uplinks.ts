@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { access, constants, open, readFile, stat, writeFile } from 'node:fs/promises';
+import { access, constants, open, readFile, stat, writeFile, type FileHandle } from 'node:fs/promises';
 import type { Readable } from 'node:stream';
 import { UPLINK } from '@paddock/egress';
 import { ignoreMissing } from '../missing';
@@ -61,7 +61,7 @@ export class Uplinks {
 
   /** Call it only once the firewall is in place. */
   async connect(id: string, { ipv6 }: { ipv6: boolean }): Promise<void> {
-    await this.inNamespaces(id, async (enter, paths) => {
+    await this.inNamespaces(id, async (enter, { asRoot, descriptor }) => {
       const args = [
         ...[
           '--configure',
@@ -71,16 +71,21 @@ export class Uplinks {
           '--disable-dns',
         ],
         ...['--enable-sandbox', '--enable-seccomp', '--ready-fd=3', ...(ipv6 ? ['--enable-ipv6'] : [])],
-        ...['--netns-type=path', ...(paths.user ? [`--userns-path=${paths.user}`] : []), paths.net, 'eth0'],
+        ...['--netns-type=path', '/proc/self/fd/4', 'eth0'],
       ];
-      // To confine itself it unmounts all that it sees. For root, that would spread to every mount that the host shares.
-      const apart = paths.user ? [] : ['--mount', '--propagation=private'];
+      // To confine itself it must be root, and unmounts all that it sees. That would spread to every mount that the host shares.
+      const apart = [
+        ...(asRoot.length > 0 ? ['nsenter', ...asRoot] : []),
+        'unshare',
+        '--mount',
+        '--propagation=private',
+      ];
       // In a session of its own, so that connections outlive us.
-      const child = spawn('unshare', [...apart, 'slirp4netns', ...args], {
+      const child = spawn('env', [...apart, 'slirp4netns', ...args], {
         detached: true,
         cwd: '/',
         env: toolEnvironment(),
-        stdio: ['ignore', 'ignore', 'ignore', 'pipe'],
+        stdio: ['ignore', 'ignore', 'ignore', 'pipe', descriptor],
       });
       const ready = child.stdio[3] as Readable;
       const started = Promise.race([
@@ -119,7 +124,7 @@ export class Uplinks {
   /** They are held open and then checked, since a process id that was used again could put our rules on the host. */
   private async inNamespaces<Result>(
     id: string,
-    work: (enter: string[], paths: { net: string; user?: string }) => Promise<Result>,
+    work: (enter: string[], parts: { asRoot: string[]; descriptor: number }) => Promise<Result>,
   ): Promise<Result> {
     const pid = await this.pidOf(id);
     const net = await open(`/proc/${pid}/ns/net`);
@@ -128,14 +133,9 @@ export class Uplinks {
     try {
       if ((await this.pidOf(id)) !== pid || (await net.stat()).ino === (await stat('/proc/self/ns/net')).ino)
         throw new Error(`Container ${id} is not running`);
-      const paths = {
-        net: `/proc/${process.pid}/fd/${net.fd}`,
-        user: user && `/proc/${process.pid}/fd/${user.fd}`,
-      };
-      return await work(
-        [`--net=${paths.net}`, ...(paths.user ? [`--user=${paths.user}`, '--preserve-credentials'] : [])],
-        paths,
-      );
+      const pathOf = ({ fd }: FileHandle): string => `/proc/${process.pid}/fd/${fd}`;
+      const asRoot = user ? [`--user=${pathOf(user)}`, '--preserve-credentials'] : [];
+      return await work([`--net=${pathOf(net)}`, ...asRoot], { asRoot, descriptor: net.fd });
     } finally {
       await Promise.all([net.close(), user?.close()]);
     }

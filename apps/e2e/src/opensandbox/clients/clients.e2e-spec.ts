@@ -15,7 +15,7 @@ import {
 } from '../../support';
 
 const KEY = 'a-key-for-the-clients';
-const { api, server } = useOwnServer({ PADDOCK_API_KEY: KEY, PADDOCK_WARM_POOLS: 'none' });
+const { api, server } = useOwnServer({ PADDOCK_API_KEY: KEY });
 const shared = useSharedServer();
 const environment = () => ({ OPEN_SANDBOX_DOMAIN: new URL(api.url).host, OPEN_SANDBOX_API_KEY: KEY });
 
