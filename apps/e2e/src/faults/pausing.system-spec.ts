@@ -3,7 +3,7 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { eventually, startDocker, startPaddock, type DockerDaemon, type Paddock } from '@paddock/testing';
-import { ApiClient, SandboxClient } from '../support';
+import { ApiClient, expectStatus, SandboxClient } from '../support';
 
 let server: Paddock;
 let api: ApiClient;
@@ -137,7 +137,7 @@ it('a full store leaves a sandbox running, and a damaged artifact leaves it paus
 });
 
 it('a container that has run since it was captured is not removed', async () => {
-  const daemon = (docker = await startDocker());
+  const daemon = (docker ??= await startDocker());
   const sandbox = await start(daemon.env);
   const { container_id } = await api.session(sandbox.id);
   const asked = sandbox.act('pause', { operatingMode: 'Rootfs' });
@@ -153,4 +153,24 @@ it('a container that has run since it was captured is not removed', async () => 
     message: expect.stringMatching('restarted or thawed'),
   });
   expect(await sandbox.output('cat /late')).toBe('late');
+});
+
+it('on Docker, a sandbox resumes after its image was built anew', async () => {
+  const daemon = (docker ??= await startDocker());
+  await start(daemon.env);
+  await daemon.run(
+    'tag',
+    (await daemon.run('images', '-q', 'paddock/host')).split('\n')[0],
+    'paddock/rebuilt',
+  );
+  const sandbox = await SandboxClient.create(api, { image: { uri: 'paddock/rebuilt' } });
+  expectStatus(await sandbox.execd('POST', '/directories', { json: { '/made': {} } }), 200);
+  await daemon.run(
+    'commit',
+    (await daemon.run('ps', '-q', '--filter', `name=${(await api.session(sandbox.id)).container_id}`)).trim(),
+    'paddock/rebuilt',
+  );
+  await sandbox.pause('Rootfs');
+  await sandbox.resume();
+  expectStatus(await sandbox.execd('GET', '/files/info?path=/made'), 200);
 });

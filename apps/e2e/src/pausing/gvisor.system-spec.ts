@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { join } from 'node:path';
 import { eventually, HOSTS } from '@paddock/testing';
 import {
   allow,
@@ -94,6 +95,24 @@ it('a sandbox that cannot be hibernated runs on, with its memory', async () => {
     message: expect.stringMatching('PADDOCK_AZURE_CONNECTION_STRING'),
   });
   expect(await value(sandbox, 'x', context)).toBe('1');
+});
+
+it('a sandbox that dies in its checkpoint starts again on its files, and says so', async () => {
+  const sandbox = await offline({ entrypoint: ['sh', '-c', 'echo >> /starts; exec sleep 600'] });
+  await sandbox.output('until [ -s /starts ]; do sleep 0.02; done');
+  const folder = join(
+    server().dataDirectory,
+    'node/runtime/shared/containers',
+    (await api.session(sandbox.id)).container_id,
+  );
+  // What such a death leaves: a checkpoint that was begun, and no process.
+  execFileSync('sh', ['-ec', 'mkdir checkpoint; touch checkpoint/lock; kill -9 $(cat pid)'], { cwd: folder });
+  await sandbox.act('pause', { operatingMode: 'Hibernate' });
+  expect((await sandbox.describe()).status).toMatchObject({
+    state: 'Running',
+    message: expect.stringMatching('processes were lost'),
+  });
+  await eventually(async () => expect(await sandbox.output('wc -l < /starts')).toBe('2'));
 });
 
 it('a networked sandbox keeps its policy through the other modes, and is refused Hibernate', async () => {

@@ -9,6 +9,8 @@ import { registryOf } from '../images/registry-of';
 import { PULL_MS, pullFailed, SharedPulls } from '../images/shared-pulls';
 import { daemonMessage, type Daemon } from './daemon';
 
+const ID_PREFIX = 'sha256:';
+
 export interface DockerImage extends Omit<Image, 'root'> {
   id: string;
 }
@@ -49,6 +51,18 @@ export class DockerImages {
     return image;
   }
 
+  /** A snapshot needs the very image that it was made on, whatever a later build or pull does with its name. */
+  async keep(id = ''): Promise<void> {
+    if (id.startsWith(ID_PREFIX))
+      await this.daemon.call((docker) =>
+        docker.getImage(id).tag({ repo: 'paddock/kept', tag: id.slice(ID_PREFIX.length) }),
+      );
+  }
+
+  async findKept(id = ''): Promise<DockerImage | undefined> {
+    return id.startsWith(ID_PREFIX) ? this.find(id) : undefined;
+  }
+
   async names(): Promise<string[]> {
     const images = await this.daemon.call((docker, abortSignal) => docker.listImages({ abortSignal }), 2500);
     const names = images.flatMap(({ RepoTags, RepoDigests }) => [
@@ -59,7 +73,7 @@ export class DockerImages {
       ...new Set([
         ...(this.hostIsOurs ? BUILT_IN_IMAGES : []),
         ...names
-          .filter((name) => !/^(<none>|paddock\/host:)/.test(name))
+          .filter((name) => !/^(<none>|paddock\/(host|kept):)/.test(name))
           .flatMap((name) => [name, name.replace(/:latest$/, '')]),
       ]),
     ];

@@ -132,7 +132,8 @@ export class DockerRuntime implements Runtime {
 
   async create({ id, image: name, limits, machine, restore }: ContainerSpec): Promise<void> {
     try {
-      const image = await this.store.get(name);
+      const image =
+        (await this.store.findKept(restore?.fit.layer?.['image'])) ?? (await this.store.get(name));
       if (restore) assertFit({ ...restore.fit.layer, ...restore.fit.memory }, layerFit(image));
       await this.start({
         id,
@@ -187,7 +188,9 @@ export class DockerRuntime implements Runtime {
 
   async capture(id: string, mode: CaptureMode, folder: string): Promise<Fit> {
     await this.freeze(id, true);
-    return this.layers.save(id, mode, folder);
+    const fit = await this.layers.save(id, mode, folder);
+    await this.store.keep(fit.layer?.['image']);
+    return fit;
   }
 
   async stats(id: string): Promise<ContainerUsage | undefined> {

@@ -186,7 +186,7 @@ async function assertNoDeletedFile(server: string): Promise<void> {
   for (const descriptor of await readdir(`${server}/fd`)) {
     const file = `${server}/fd/${descriptor}`;
     const path = /^\/root(\/.*) \(deleted\)$/s.exec((await readlink(file).catch(ignoreMissing)) ?? '')?.[1];
-    if (path && (await stat(file)).isFile())
+    if (path && !(await stat(file)).isSocket())
       throw new PaddockError(
         'conflict',
         `A process has the deleted file ${quote(path)} open, which gVisor cannot save.`,
