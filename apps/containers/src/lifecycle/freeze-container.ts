@@ -7,6 +7,9 @@ import { LocalNode } from '../node/local-node';
 /** The record says "frozen" from before a freeze until after a thaw, so a later process never takes its silence for death. */
 @Injectable()
 export class FreezeContainer {
+  /** The caller may have stopped waiting, and must still hear of it when it asks again. */
+  private readonly losses = new WeakMap<Container, { decidedAt: number; loss: PaddockError }>();
+
   constructor(
     private readonly node: LocalNode,
     private readonly records: ContainerRecords,
@@ -15,7 +18,7 @@ export class FreezeContainer {
   async set(container: Container, frozen: boolean, decidedAt: number): Promise<void> {
     if (frozen)
       await this.whileFrozen(container, decidedAt, () => this.node.runtime.freeze(container.id, true));
-    else await this.inTurn(container, decidedAt, () => this.thaw(container));
+    else await this.inTurn(container, decidedAt, () => this.thaw(container, decidedAt));
   }
 
   /** `work` does the freezing itself. It is not run if a later decision has come first. */
@@ -43,7 +46,9 @@ export class FreezeContainer {
     });
   }
 
-  private async thaw(container: Container): Promise<void> {
+  private async thaw(container: Container, decidedAt: number): Promise<void> {
+    const known = this.losses.get(container);
+    if (known?.decidedAt === decidedAt) throw known.loss;
     if (container.leaving.aborted) return;
     await container.listen(this.node.runtime);
     const loss = await this.node.runtime.freeze(container.id, false).catch((error: unknown) => {
@@ -52,6 +57,7 @@ export class FreezeContainer {
     });
     await this.mark(container, false);
     if (!loss) return;
+    this.losses.set(container, { decidedAt, loss });
     // A new executor starts the entrypoint once it is spoken to.
     await container.executor.answers();
     throw loss;

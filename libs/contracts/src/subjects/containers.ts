@@ -80,11 +80,8 @@ export const Containers = {
   checkMode: subject<{ container_id: string; mode: PauseMode }>('containers', 'check-mode', onNode),
   /** Freezes and saves a machine. It answers within seconds, and is repeated until that has ended. */
   capture: subject<CaptureRequest, CaptureProgress>('containers', 'capture', { ...onNode, timeoutMs: 6000 }),
-  /** Removes a container that was captured. Throws `conflict` if it has run since. */
-  release: subject<{ container_id: string; incarnation: string }>('containers', 'release', {
-    ...onNode,
-    timeoutMs: 60_000,
-  }),
+  /** Removes a container that was captured. Throws `conflict` if it has run since. It goes on past the deadline, and is repeated. */
+  release: subject<{ container_id: string; incarnation: string }>('containers', 'release', onNode),
   /** Deletes all that is stored under a snapshot's prefix. */
   discard: subject<SnapshotLocation>('containers', 'discard', { ...onNode, timeoutMs: 12_000 }),
   /** Safe to repeat. `container_not_found` means that the container is known to be gone. */
