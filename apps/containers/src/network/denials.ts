@@ -10,6 +10,9 @@ const denials = new Counter({
 /** A sandbox must not be able to fill the log. */
 const LINES_PER_MINUTE = 60;
 
+/** nft gives numbers on a host with no `/etc/protocols`. */
+const PROTOCOLS: Record<string, string> = { 6: 'tcp', 17: 'udp' };
+
 interface DeniedSet {
   set?: { elem?: { elem: { val: { concat: [string, string, number] }; counter: { packets: number } } }[] };
 }
@@ -35,7 +38,7 @@ export class Denials {
     );
     const now = new Map(
       elements.map(({ elem: { val, counter } }) => [
-        `${val.concat[0]} ${val.concat[1]}/${val.concat[2]}`,
+        `${val.concat[0]} ${PROTOCOLS[val.concat[1]] ?? val.concat[1]}/${val.concat[2]}`,
         counter.packets,
       ]),
     );
