@@ -1,7 +1,7 @@
 const project = {
   testEnvironment: 'node',
   transform: {
-    '\\.ts$': [
+    '\\.[jt]s$': [
       '@swc/jest',
       {
         swcrc: false,
@@ -13,6 +13,11 @@ const project = {
       },
     ],
   },
+  // These are ES modules, which Jest cannot require.
+  transformIgnorePatterns: [
+    '/node_modules/(?!.*(@kubernetes/client-node|openid-client|oauth4webapi|jose)/(dist|build)/)',
+    '/coverage/',
+  ],
   moduleNameMapper: {
     '^@paddock/contracts/executor$': '<rootDir>/libs/contracts/src/executor.ts',
     '^@paddock/service/settings$': '<rootDir>/libs/service/src/settings.ts',

@@ -40,8 +40,18 @@ CMD ["dist/templates/main.js"]
 FROM service AS files
 CMD ["dist/files/main.js"]
 
+# What each Kubernetes pod copies its executor from.
+FROM build AS kit-build
+RUN apt-get update \
+  && apt-get install -y --no-install-recommends bubblewrap tini \
+  && node dist/cli/main.js write-kit /kit
+
+FROM ${BASE} AS kit
+COPY --from=kit-build /kit /kit
+USER 1000:1000
+
 FROM service AS containers
-# Root, for the daemon's socket and for loop devices.
+# Root, for Docker's socket and for loop devices. The Helm chart runs it as 1000.
 USER 0:0
 RUN apt-get update \
   && apt-get install -y --no-install-recommends apparmor bubblewrap e2fsprogs iproute2 mount nftables slirp4netns tini \

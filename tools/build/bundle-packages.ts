@@ -8,6 +8,7 @@ const LEFT_OUT = [
   'better-sqlite3',
   'swagger-ui-dist/*',
   'dockerode',
+  '@kubernetes/client-node',
   'koffi',
   'ioredis',
   '@peculiar/x509',

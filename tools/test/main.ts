@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdir, readFile, rm } from 'node:fs/promises';
-import { startDocker, startMariaDb, startS3 } from '@paddock/testing';
+import { startDocker, startKubernetes, startMariaDb, startS3 } from '@paddock/testing';
 import { checkCoverage, prepareCoverage } from './coverage';
 
 interface Run {
@@ -64,15 +64,17 @@ async function runJest({ project, title, env, leftOut }: Run, shared: NodeJS.Pro
 async function main(): Promise<void> {
   await rm('coverage', { recursive: true, force: true });
   await mkdir('coverage');
-  const [database, objects, docker] = await Promise.all([
+  const [database, objects, docker, cluster] = await Promise.all([
     startMariaDb({ own: true }),
     startS3({ own: true }),
     startDocker({ own: true }),
+    startKubernetes({ own: true }),
   ]);
   const shared = {
     PADDOCK_TEST_MARIADB: database.url,
     PADDOCK_TEST_S3: objects.url,
     PADDOCK_TEST_DOCKER: docker.env.DOCKER_HOST,
+    PADDOCK_TEST_STAND_IN: cluster.env['KUBECONFIG'],
     AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true',
     ...(await prepareCoverage()),
   };
@@ -84,7 +86,7 @@ async function main(): Promise<void> {
       total.failed += failed;
     }
   } finally {
-    await Promise.all([database.stop(), objects.stop(), docker.stop()]);
+    await Promise.all([database.stop(), objects.stop(), docker.stop(), cluster.stop()]);
   }
   if (filter.length === 0) total.failed += await checkCoverage();
   console.log(`\n${total.passed} passed, ${total.failed} failed`);

@@ -1268,6 +1268,7 @@ components:
         - template_id
         - status
         - status_reason
+        - notices
         - runtime_type
         - runtime_node
         - container_id
@@ -1283,6 +1284,10 @@ components:
         session_id: { $ref: '#/components/schemas/SessionId' }
         template_id: { $ref: '#/components/schemas/TemplateIdOrNone' }
         status: { $ref: '#/components/schemas/SessionStatus' }
+        notices:
+          type: array
+          items: { type: string }
+          description: What its node cannot give it or enforce.
         status_reason: { type: [string, 'null'], description: Why the session has this status. }
         runtime_type: { type: string, minLength: 1, examples: [oci] }
         runtime_node: { type: string, minLength: 1, description: The node that runs the container. }

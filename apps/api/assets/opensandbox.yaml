@@ -829,6 +829,11 @@ components:
             claimName: { $ref: '#/components/schemas/DnsLabel' }
             createIfNotExists: { type: boolean, default: true }
             deleteOnSandboxTermination: { type: boolean, default: false }
+            storage: { type: string, description: On Kubernetes the size of a new claim. }
+            storageClass: { type: string }
+            accessModes:
+              type: array
+              items: { enum: [ReadWriteOnce, ReadOnlyMany, ReadWriteMany, ReadWriteOncePod] }
         ossfs:
           type: object
           required: [bucket, endpoint, accessKeyId, accessKeySecret]
@@ -1113,7 +1118,8 @@ components:
         template:
           description: |
             A pod template with one container, which may have `name`, `image`, `command`, `args`, `env`, `ports` and
-            `resources`. Anything else is refused.
+            `resources`. On Kubernetes the pod may have `nodeSelector`, `tolerations` and `imagePullSecrets`. Anything else
+            is refused.
           type: object
         capacitySpec: { $ref: '#/components/schemas/PoolCapacity' }
       examples:

@@ -2,19 +2,11 @@ import { join } from 'node:path';
 import { openRuntime, type Runtime } from '@paddock/runtime';
 import { ENVIRONMENT, readEnvironment, type Environment } from '@paddock/service/settings';
 
-const USED = {
-  PADDOCK_HOST: true,
-  PADDOCK_PORT: true,
-  PADDOCK_RUNTIME: true,
-  DOCKER_HOST: true,
-  PADDOCK_GATEWAY_ADDRESS: true,
-  PADDOCK_GATEWAY_HOST: true,
-  PADDOCK_GATEWAY_PORT: true,
-} as const;
+/** `paddock serve` makes these if they are not set. */
+const MADE = { PADDOCK_NATS_URL: true, INTERNAL_API_TOKEN: true } as const;
 
-/** The settings that the command itself acts on. The services read the rest. */
-export function hostSettings(): Pick<Environment, keyof typeof USED> {
-  return readEnvironment(ENVIRONMENT.pick(USED), process.env);
+export function hostSettings(): Omit<Environment, keyof typeof MADE> {
+  return readEnvironment(ENVIRONMENT.omit(MADE), process.env);
 }
 
 export function runtimeOf(dataDirectory: string): Runtime {

@@ -5,6 +5,7 @@ import { composeSecrets } from './compose-secrets';
 import { doctor } from './doctor';
 import { down } from './down';
 import { serve } from './serve/serve';
+import { writeKit } from './write-kit';
 
 const program = new Command('paddock').description(
   'Runs untrusted code for AI agents. Settings are in docs/settings.md.',
@@ -24,6 +25,10 @@ program
   .command('compose-secrets <folder>')
   .description('write the passwords for the containers of deploy/compose.yaml')
   .action(composeSecrets);
+program
+  .command('write-kit <folder>')
+  .description('write the executor kit, for the image that Kubernetes pods copy it from')
+  .action(writeKit);
 
 program.parseAsync().catch((error: unknown) => {
   console.error(

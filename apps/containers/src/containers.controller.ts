@@ -1,5 +1,5 @@
 import { Controller } from '@nestjs/common';
-import { Containers, type NetworkConfig } from '@paddock/contracts';
+import { Containers, defaultPauseMode, type IdlePause, type NetworkConfig } from '@paddock/contracts';
 import type {
   ContainerDetails,
   Delivery,
@@ -7,7 +7,6 @@ import type {
   Job,
   Needs,
   NodeReport,
-  PauseMode,
   Placement,
   StartContainer,
 } from '@paddock/contracts';
@@ -40,20 +39,21 @@ export class ContainersController {
   ) {}
 
   @Answers(Containers.reserve)
-  async reserve({
-    pause_mode,
-    ...needs
-  }: Needs & { pause_mode?: PauseMode }): Promise<Placement & { warm: boolean }> {
+  async reserve({ idle_pause, ...needs }: Needs & IdlePause): Promise<Placement & { warm: boolean }> {
     await this.node.runtime.check();
     const notices = [
       ...this.networks.check(needs),
-      ...(needs.machine ? await this.machines.check(needs.machine) : []),
+      ...(needs.machine ? await this.machines.check(needs.machine) : this.node.sessionNotices),
     ];
-    if (pause_mode)
-      assertPauseMode(this.node.capabilities.pause, pause_mode, {
-        ...needs,
-        networked: this.networks.wouldJoin(needs),
-      });
+    if (idle_pause)
+      assertPauseMode(
+        this.node.capabilities.pause,
+        defaultPauseMode(this.node.runtime.type, idle_pause.mode),
+        {
+          ...needs,
+          networked: this.networks.wouldJoin(needs),
+        },
+      );
     return { ...this.admission.reserve(needs), notices };
   }
 

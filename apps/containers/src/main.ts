@@ -21,7 +21,7 @@ import { Resolver } from './network/resolver';
 import { Admission } from './node/admission';
 import { ContainerRecords } from './node/container-records';
 import { Inventory } from './node/inventory';
-import { LocalNode, nodeName } from './node/local-node';
+import { LocalNode, NO_BUBBLEWRAP, nodeName } from './node/local-node';
 import { MachinePolicy } from './node/machine-policy';
 import { PullImage } from './node/pull-image';
 import { ReportNode } from './node/report-node';
@@ -42,6 +42,7 @@ runService('containers', async ({ settings, health }) => {
   const capabilities = await runtime.prepare();
   health.add('runtime', () => runtime.check());
   health.limits = capabilities.limits;
+  if (!capabilities.bubblewrap) log.warn((health.warnings = [NO_BUBBLEWRAP]).join());
   for (const [limit, { enforced, detail, remedy }] of Object.entries(capabilities.limits)) {
     if (!enforced) log.warn({ limit, detail, remedy }, `The ${limit} limit cannot be enforced on this node`);
   }
@@ -52,7 +53,10 @@ runService('containers', async ({ settings, health }) => {
     controllers: [ContainersController, DeliveryController, SnapshotsController],
     providers: [
       { provide: LocalNode, useValue: new LocalNode(name, runtime, capabilities) },
-      { provide: ContainerRecords, useValue: new ContainerRecords(join(directory, 'containers')) },
+      {
+        provide: ContainerRecords,
+        useValue: new ContainerRecords(join(directory, 'containers'), !runtime.local),
+      },
       Inventory,
       Admission,
       CallbackRelay,

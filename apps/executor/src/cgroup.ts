@@ -22,3 +22,18 @@ export function countOomKills(): number {
     cgroupNumber('memory.events', 'oom_kill') ?? cgroupNumber('memory/memory.oom_control', 'oom_kill') ?? 0
   );
 }
+
+export function cgroupCpuNanoseconds(): number | undefined {
+  const microseconds = cgroupNumber('cpu.stat', 'usage_usec');
+  return microseconds === undefined ? cgroupNumber('cpuacct/cpuacct.usage') : 1000 * microseconds;
+}
+
+/** Without the cached files that the kernel would drop first. */
+export function cgroupMemoryBytes(): number | undefined {
+  const charged = cgroupNumber('memory.current') ?? cgroupNumber('memory/memory.usage_in_bytes');
+  const droppable =
+    cgroupNumber('memory.stat', 'inactive_file') ??
+    cgroupNumber('memory/memory.stat', 'total_inactive_file') ??
+    0;
+  return charged && Math.max(charged - droppable, 0);
+}

@@ -24,7 +24,7 @@ function networkJoiner(
   return async ({ network }) => {
     if (network)
       await (joined ??= import('./network/join-network.js').then(({ joinNetwork }) =>
-        joinNetwork(callbacks, network.certificate, workload),
+        joinNetwork(callbacks, network, workload),
       ));
   };
 }

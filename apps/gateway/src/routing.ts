@@ -8,7 +8,7 @@ import {
   type Routing,
 } from '@paddock/proxy';
 
-const OWN_ROUTES = ['/health', '/status.ok'];
+const OWN_ROUTES = ['/health', '/live', '/status.ok'];
 const IN_PATH = /^(\/(sess[-_][a-z0-9]+)\/(\d+))((?:[/?].*)?)$/s;
 
 function labelIn({ headers }: IncomingMessage): string | undefined {

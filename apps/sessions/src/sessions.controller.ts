@@ -85,6 +85,19 @@ export class SessionsController {
     return this.starting.markReady(report);
   }
 
+  @Answers(Sessions.containerWaiting)
+  containerWaiting({
+    session_id,
+    container_id,
+    reason,
+  }: {
+    session_id: string;
+    container_id: string;
+    reason: string;
+  }): Promise<void> {
+    return this.store.noteWaiting(session_id, container_id, reason);
+  }
+
   @Answers(Sessions.containerExited)
   containerExited(exit: ContainerExit): Promise<void> {
     return this.exits.settle(exit);

@@ -6,3 +6,4 @@ export * from './records/execution';
 export * from './workspace-path';
 export * from './errors';
 export * from './decode-text';
+export * from './executor/pod-channel';

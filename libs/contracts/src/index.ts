@@ -6,6 +6,7 @@ export * from './identifiers';
 export * from './json-member';
 export * from './refusals';
 export * from './quantities';
+export * from './records/causes';
 export * from './records/file';
 export * from './records/health';
 export * from './records/network';

@@ -79,3 +79,19 @@ export function boundaryOf(settings: BoundarySettings): Boundary {
 export function isClosed(boundary: Boundary, address: string): boolean {
   return boundary.find(({ ranges }) => ranges.some((range) => isInRange(address, range)))?.closed ?? false;
 }
+
+/** What a boundary leaves open, as a NetworkPolicy says it: ranges, each but for smaller ones within it. */
+export function openBlocks(boundary: Boundary): { cidr: string; except: string[] }[] {
+  const holds = (outer: string, inner: string): boolean => {
+    const [address = '', bits] = inner.split('/');
+    return Number(bits) >= Number(outer.split('/')[1]) && isInRange(address, outer);
+  };
+  const earlier: string[] = [];
+  return [...boundary, { ranges: ['0.0.0.0/0', '2000::/3'], closed: false }].flatMap(({ ranges, closed }) => {
+    // Kubernetes refuses an IPv4 address in IPv6's form, and no packet is sent to one.
+    if (closed) earlier.push(...ranges.filter((range) => !range.startsWith('::ffff:')));
+    return (closed ? [] : ranges)
+      .filter((cidr) => !earlier.some((range) => holds(range, cidr)))
+      .map((cidr) => ({ cidr, except: [...new Set(earlier.filter((range) => holds(cidr, range)))] }));
+  });
+}

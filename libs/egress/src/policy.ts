@@ -26,14 +26,19 @@ export function mayResolve(policy: EgressPolicy, name: string): boolean {
 }
 
 /** What the firewall decides, for a connection that we make on the sandbox's behalf. */
-export function mayConnect(policy: EgressPolicy, name: string, address: string, port: number): boolean {
-  const byName = ruleForName(policy, name);
+export function mayConnect(
+  policy: EgressPolicy,
+  name: string | undefined,
+  address: string,
+  port: number,
+): boolean {
+  const byName = name === undefined ? undefined : ruleForName(policy, name);
   const byAddress = (rule: EgressRule): boolean =>
     !isNameRule(rule) &&
     (rule.ports?.includes(port) ?? true) &&
     (!rule.target || isInRange(address, toRange(rule.target) ?? ''));
   return (
-    mayResolve(policy, name) &&
+    (name === undefined || mayResolve(policy, name)) &&
     (policy.egress.find((rule) => rule === byName || byAddress(rule))?.action ?? policy.defaultAction) ===
       'allow'
   );

@@ -27,6 +27,7 @@ const OCI_PROGRAMS = [
 
 /** What a runtime could do on this host, for this user. It starts and removes real containers. */
 export async function checkHost(choice: RuntimeChoice, scratchDirectory: string): Promise<HostCheck[]> {
+  if (choice.PADDOCK_RUNTIME === 'kubernetes') return checkSandbox(choice, scratchDirectory);
   const needed = [...KIT_PROGRAMS, ...(choice.PADDOCK_RUNTIME === 'oci' ? OCI_PROGRAMS : [])];
   const programs = needed.map(({ name, debianPackage, required }): HostCheck => {
     const path = findProgram(name);
@@ -71,18 +72,22 @@ async function checkSandbox(choice: RuntimeChoice, scratchDirectory: string): Pr
   const runtime = openRuntime(choice, folders);
   try {
     await mkdir(folders.executorDirectory);
-    const { limits, network } = await runtime.prepare();
+    const { limits, network, bubblewrap } = await runtime.prepare();
     return [
       {
         ...sandbox,
         ok: true,
-        detail: 'A container starts, under seccomp, with bubblewrap inside.',
+        detail: `A container starts, under seccomp, with ${bubblewrap ? '' : 'no '}bubblewrap inside.`,
       },
       {
         name: 'network',
         required: false,
         ok: !network.machine,
-        detail: network.machine ?? 'Through slirp4netns, behind a firewall of nftables.',
+        detail:
+          network.machine ??
+          (runtime.local
+            ? 'Through slirp4netns, behind a firewall of nftables.'
+            : 'The cluster enforces NetworkPolicy.'),
       },
       ...Object.entries(limits).map(([name, { enforced, ...words }]) => ({
         name: `${name} limit`,

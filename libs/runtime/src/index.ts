@@ -5,3 +5,4 @@ export { findProgram } from './run-program';
 export type * from './runtime';
 export { selectLines } from './oci/container-log';
 export type { Uplinks } from './network/uplinks';
+export { assembleKit } from './kit/assemble-kit';

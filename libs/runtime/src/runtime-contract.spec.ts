@@ -6,18 +6,22 @@ import { connect, createServer } from 'node:http2';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
-import { EXECUTOR_ROUTES, GIB, MIB, randomName } from '@paddock/contracts';
+import { EXECUTOR_ROUTES, GIB, MIB, PAUSE_MODES, randomName } from '@paddock/contracts';
+import { Settings } from '@paddock/service/settings';
 import {
   eventually,
   REPOSITORY_ROOT,
   startDocker,
+  startKubernetes,
   startRegistry,
   type DockerDaemon,
+  type KubernetesCluster,
   type Registry,
 } from '@paddock/testing';
-import { openRuntime, type Runtime } from './index';
+import { openRuntime, type Capabilities, type Runtime } from './index';
 
 const limits = { cpuCores: 1, memoryBytes: 256 * MIB, diskBytes: GIB, processes: 64 };
+const REQUIRED = { PADDOCK_NATS_URL: 'nats://127.0.0.1:1', INTERNAL_API_TOKEN: 'not-used' };
 const executorDirectory = join(REPOSITORY_ROOT, 'dist/executor');
 
 /** Plays the node's part for one container: enough of it to run shell code through the real executor. */
@@ -74,32 +78,38 @@ async function attach(runtime: Runtime, id: string) {
   };
 }
 
-let registry: Registry, docker: DockerDaemon, passage: { stop(): Promise<void> };
+let registry: Registry, docker: DockerDaemon, cluster: KubernetesCluster, passage: { stop(): Promise<void> };
 
 const openAs = (PADDOCK_RUNTIME, directory: string) =>
-  openRuntime({ ...docker.env, PADDOCK_RUNTIME }, { directory, executorDirectory });
+  openRuntime(new Settings({ ...docker.env, ...cluster.env, ...REQUIRED, PADDOCK_RUNTIME }).env, {
+    directory,
+    executorDirectory,
+  });
 
 beforeAll(async () => {
-  [registry, docker] = await Promise.all([startRegistry(), startDocker()]);
+  [registry, docker, cluster] = await Promise.all([startRegistry(), startDocker(), startKubernetes()]);
   passage = await docker.admit(registry.port);
 });
 
 afterAll(async () => {
   await passage.stop();
-  await Promise.all([registry.stop(), docker.stop()]);
+  await Promise.all([registry.stop(), docker.stop(), cluster.stop()]);
 });
 
-describe.each(['oci', 'docker'])('the %s runtime', (type) => {
+describe.each(['oci', 'docker', 'kubernetes'])('the %s runtime', (type) => {
+  // A real cluster cannot pull from this host's loopback.
+  const withRegistry = type === 'kubernetes' && process.env.PADDOCK_TEST_KUBECONFIG ? () => undefined : it;
   const image = 'paddock/python-basic';
   const open = (directory: string) => openAs(type, directory);
-  let scratch: string, directory: string, runtime: Runtime;
+  let scratch: string, directory: string, runtime: Runtime, capabilities: Capabilities;
   const nodes: any[] = [];
 
-  async function start(from = image) {
+  async function start(from = image, credentials?: Registry['credentials']) {
     const id = `c-${randomName(12)}`;
     const node = await attach(runtime, id);
     nodes.push(node);
-    await runtime.create({ id, image: from, limits });
+    await runtime.pull(from, credentials);
+    await runtime.create({ id, image: from, limits, credentials });
     return { id, ...node };
   }
 
@@ -108,7 +118,7 @@ describe.each(['oci', 'docker'])('the %s runtime', (type) => {
     // Private, deeper than a socket's path may be, and full of what shells and mount options trip over.
     directory = join(scratch, `a b,c;$d'é${'x'.repeat(100)}`);
     runtime = open(directory);
-    await runtime.prepare();
+    capabilities = await runtime.prepare();
   });
 
   afterAll(async () => {
@@ -149,8 +159,10 @@ describe.each(['oci', 'docker'])('the %s runtime', (type) => {
     await eventually(() => expect(execFileSync('losetup').toString()).not.toContain(id));
   });
 
-  it('changes the limits of a running container, up and down', async () => {
+  it('changes the limits of a running container, up and down, or refuses to if it has said that it cannot', async () => {
     const { id, shell } = await start();
+    if (!capabilities.resizes)
+      return expect(runtime.update(id, limits)).rejects.toMatchObject({ kind: 'invalid' });
     const read =
       'cd /sys/fs/cgroup; cat memory.max pids.max memory/memory.limit_in_bytes pids/pids.max 2>/dev/null';
     for (const [memoryBytes, processes] of [
@@ -171,24 +183,29 @@ describe.each(['oci', 'docker'])('the %s runtime', (type) => {
     const adopted = await attach(successor, id);
     nodes.push(adopted);
     expect((await adopted.shell('cat file')).stdout).toBe('kept\n');
-    expect(await open(join(scratch, 'other')).list()).toEqual([]);
+    const stranger = open(join(scratch, 'other'));
+    await stranger.removeAll();
+    expect(await stranger.list()).toEqual([]);
+    expect(await successor.inspect(id)).toMatchObject({ running: true });
+    await adopted.close();
+    await successor.close?.();
   });
 
-  it('pulls a private image only with its credentials, and never shows them', async () => {
+  withRegistry('pulls a private image only with its credentials, and never shows them', async () => {
     const wrong = { ...registry.credentials, password: 'wrong-password' };
-    const refusal = await runtime.pull(registry.busybox, wrong).catch((error) => error);
+    const refusal = await start(registry.busybox, wrong).catch((error) => error);
     expect(refusal).toMatchObject({ kind: 'invalid', message: expect.stringContaining(registry.busybox) });
     expect(refusal.message).not.toContain('wrong-password');
-    await expect(runtime.pull(`${registry.host}/absent:1`, registry.credentials)).rejects.toMatchObject({
+    await expect(start(`${registry.host}/absent:1`, registry.credentials)).rejects.toMatchObject({
       kind: 'invalid',
     });
     expect(await runtime.images()).not.toContain(registry.busybox);
   });
 
-  it('runs shell and JavaScript in an image that has only busybox', async () => {
+  withRegistry('runs shell and JavaScript in an image that has only busybox', async () => {
     await Promise.all([1, 2].map(() => runtime.pull(registry.busybox, registry.credentials)));
-    expect(await runtime.images()).toContain(registry.busybox);
-    const { shell } = await start(registry.busybox);
+    expect((await runtime.images()).includes(registry.busybox)).toBe(runtime.local);
+    const { shell } = await start(registry.busybox, registry.credentials);
     expect(await shell('echo $FROM_IMAGE $(id -u); ls /usr')).toMatchObject({
       stdout: 'yes 1000\n',
       exit_code: 1,
@@ -200,20 +217,62 @@ describe.each(['oci', 'docker'])('the %s runtime', (type) => {
     });
   });
 
+  it('has the capabilities that the manual gives it', async () => {
+    const manual = readFileSync(join(REPOSITORY_ROOT, 'docs/runtimes.md'), 'utf8');
+    const [head, , ...rows] = manual.match(/^\|.*/gm)!.map((row) =>
+      row
+        .split('|')
+        .slice(1, -1)
+        .map((cell) => cell.trim()),
+    );
+    const column = head.findIndex((name) => name.toLowerCase() === type);
+    const accepts = (source) =>
+      runtime.volumes
+        .check({
+          hostRoots: [scratch],
+          volumes: [{ name: 'v', source, sub_path: '', mount_path: '/v', read_only: false }],
+        })
+        .then(
+          () => true,
+          () => false,
+        );
+    const { limits, pause, network, bubblewrap, resizes } = capabilities;
+    const actual = {
+      'CPU limit': limits.cpu.enforced,
+      'Memory limit': limits.memory.enforced,
+      'Process limit': limits.processes.enforced,
+      "A session's disk limit": limits.disk.enforced,
+      "A sandbox's disk limit": limits.sandbox_disk.enforced,
+      'bubblewrap around each execution': bubblewrap,
+      'A warm member takes other limits': resizes,
+      Network: network.machine === undefined,
+      'Egress policy for any program, with no proxy': runtime.network.kind === 'uplinks',
+      ...Object.fromEntries(PAUSE_MODES.map((mode) => [`Pause by \`${mode}\``, pause.includes(mode)])),
+      '`pvc` volumes': await accepts({ kind: 'named', name: 'new', create: true }),
+      '`host` volumes': await accepts({ kind: 'host', path: scratch }),
+      '`ossfs` volumes': await accepts({ kind: 'bucket', version: '1.0', options: [] }),
+    };
+    // A cell with a condition is "no" here, but for the one setting that the test cluster has.
+    expect(Object.fromEntries(rows.map((row) => [row[0], /^(Yes|With the Job)/.test(row[column])]))).toEqual(
+      actual,
+    );
+  });
+
   it('refuses a misspelt built-in image without asking any registry', () =>
     expect(runtime.pull('paddock/python-basics')).rejects.toThrow('never pulled'));
 
-  it('gives code no capability, no network and no way to gain either', async () => {
+  it('gives code no capability, no way to gain one, and no interface but what a pod must have', async () => {
     const { shell } = await start();
     const { stdout } = await shell(
       'grep -E "^(CapEff|CapPrm|NoNewPrivs|Seccomp):" /proc/self/status; tail -n +3 /proc/net/dev | cut -d: -f1',
     );
     expect(stdout.split(/\s+/).join(' ')).toBe(
-      'CapPrm: 0000000000000000 CapEff: 0000000000000000 NoNewPrivs: 1 Seccomp: 2 lo ',
+      'CapPrm: 0000000000000000 CapEff: 0000000000000000 NoNewPrivs: 1 Seccomp: 2 lo ' +
+        (runtime.local ? '' : 'eth0 '),
     );
   });
 
-  it('leaves nothing of a container that cannot be made', async () => {
+  withRegistry('leaves nothing of a container that cannot be made', async () => {
     const before = await runtime.list();
     await expect(
       runtime.create({ id: 'c-never', image: `${registry.host}/absent:1`, limits }),

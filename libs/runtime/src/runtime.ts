@@ -1,12 +1,15 @@
 import type { Socket } from 'node:net';
-import type {
-  BucketCredentials,
-  CaptureMode,
-  Fit,
-  PauseMode,
-  RegistryCredentials,
-  Volume,
+import {
+  type BucketCredentials,
+  type CaptureMode,
+  type Fit,
+  type PauseMode,
+  type Platform,
+  type PodHints,
+  type RegistryCredentials,
+  type Volume,
 } from '@paddock/contracts';
+import type { Boundary } from '@paddock/egress';
 import type { Uplinks } from './network/uplinks';
 import type { Volumes } from './volumes/volumes';
 
@@ -28,6 +31,10 @@ export interface Capabilities {
   network: Record<ContainerKind, string | undefined>;
   /** The ways in which a machine can be paused. */
   pause: PauseMode[];
+  /** Whether each of a session's executions has a bubblewrap of its own. */
+  bubblewrap: boolean;
+  /** Whether `update` works. */
+  resizes: boolean;
 }
 
 export interface RuntimeFolders {
@@ -54,6 +61,8 @@ export interface MachineSpec {
   hostRoots: string[];
   /** By the volume's name. */
   buckets: Record<string, BucketCredentials>;
+  platform?: Platform | null;
+  pod?: PodHints;
 }
 
 /** What `capture` wrote, in a folder on the runtime's own file system. Its files are used up. */
@@ -72,6 +81,12 @@ export interface ContainerSpec {
   /** Whether it may be given a network later. */
   networked?: boolean;
   restore?: Restore;
+  /** The rest is for a runtime that is not `local`, whose start includes the pull and the wait for a place. */
+  credentials?: RegistryCredentials;
+  signal?: AbortSignal;
+  onWaiting?(reason: string): void;
+  /** Whether it goes out by itself from its start. */
+  direct?: boolean;
 }
 
 export interface ContainerState {
@@ -82,6 +97,8 @@ export interface ContainerState {
   outOfMemory: boolean;
   /** Set while it runs, and different if it was ever started anew. */
   incarnation?: string;
+  /** Why it ended, as a sentence, if the runtime knows more than the above. */
+  reason?: string;
 }
 
 export interface ContainerUsage {
@@ -110,17 +127,28 @@ export interface Channel {
   close(): Promise<void>;
 }
 
+/** A network that a cluster enforces. A container has no way out of its own until it is opened. */
+export interface ClusterNetwork {
+  readonly kind: 'cluster';
+  /** What the containers that are open may reach. */
+  setBoundary(boundary: Boundary): Promise<void>;
+  open(id: string): Promise<void>;
+}
+
 /** Runs containers whose main process is the executor. They outlive the process that made them. */
 export interface Runtime {
   readonly type: RuntimeType;
   readonly volumes: Pick<Volumes, 'names' | 'check' | 'hold' | 'releaseHeld'>;
-  readonly uplinks: Uplinks;
+  readonly network: Uplinks | ClusterNetwork;
+  /** Whether its containers run on this host, and so share its processors, its memory and its fate. */
+  readonly local: boolean;
+  podNameOf?(id: string): string;
   /** Readies the host, before any other call. Throws, naming the cause, if no sandbox can run here. */
   prepare(): Promise<Capabilities>;
   /** Throws at once, or nearly, while the runtime cannot start containers. */
   check(): Promise<void>;
 
-  /** Listens for a container's executor. Call it before `create`, and again to adopt a container. */
+  /** Keeps a line to a container's executor. Call it before `create`, and again to adopt a container. */
   connect(id: string, listener: ChannelListener): Promise<Channel>;
   /**
    * Makes an image ready for `create`, pulling it unless it is cached. Calls for one image share one pull, and
@@ -154,4 +182,6 @@ export interface Runtime {
 
   /** Destroys every container, and what they shared. It needs no `prepare`, and nobody else may use the folder. */
   removeAll(): Promise<void>;
+  /** Ends its own background work. The containers live on. */
+  close?(): Promise<void>;
 }

@@ -6,6 +6,7 @@ const CHECK_MS = 2500;
 /** What a service needs in order to work, each with a check that throws while it is down. */
 export class Health {
   limits?: ServiceHealth['limits'];
+  warnings?: string[];
   private readonly checks = new Map<string, () => Promise<unknown>>();
 
   add(name: string, check: () => Promise<unknown>): void {
@@ -14,7 +15,11 @@ export class Health {
 
   async report(): Promise<ServiceHealth> {
     const states = [...this.checks].map(async ([name, check]) => [name, await stateOf(check)] as const);
-    return { dependencies: Object.fromEntries(await Promise.all(states)), limits: this.limits };
+    return {
+      dependencies: Object.fromEntries(await Promise.all(states)),
+      limits: this.limits,
+      warnings: this.warnings,
+    };
   }
 }
 

@@ -1,3 +1,4 @@
+import type { NextFunction, Request, Response } from 'express';
 import 'reflect-metadata';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Module, type LoggerService, type Provider, type Type } from '@nestjs/common';
@@ -91,6 +92,8 @@ async function start(
   const { controllers, providers, node, edge } = await assembleOnceReachable(() =>
     assemble({ settings, bus, health }),
   );
+  // Assembling a service migrates its tables. An upgrade has that done before any replica is replaced.
+  if (process.argv.includes('--migrate')) process.exit(0);
   const address = new OwnAddress();
   const app = await NestFactory.create<NestExpressApplication>(
     {
@@ -116,6 +119,10 @@ async function start(
   app.disable('x-powered-by').disable('etag').use(requestIdMiddleware);
   if (edge) edge.configure(app);
   else app.useGlobalFilters(new WireErrorFilter());
+  // Unlike /health, it says nothing of what the process depends on.
+  app.use((request: Request, response: Response, next: NextFunction) =>
+    request.url === '/live' ? response.end() : next(),
+  );
   const requests = new RequestServer(bus, name, node);
   app.connectMicroservice({ strategy: requests });
   address.url = await listen(

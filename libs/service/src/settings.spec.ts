@@ -38,7 +38,7 @@ describe('Settings', () => {
 
   it('are exactly the ones in the manual', () => {
     const manual = readFileSync(join(__dirname, '../../../docs/settings.md'), 'utf8');
-    const documented = [...manual.matchAll(/^\| `((?:PADDOCK|INTERNAL|DOCKER)_\w+)`/gm)].map(
+    const documented = [...manual.matchAll(/^\| `((?:PADDOCK|INTERNAL|DOCKER)_\w+|KUBECONFIG)`/gm)].map(
       ([, name]) => name,
     );
     expect(documented.sort()).toEqual(Object.keys(ENVIRONMENT.shape).sort());

@@ -46,6 +46,36 @@ const ranges = listOf(
   'addresses or ranges',
 );
 
+const kubernetesName = z
+  .string()
+  .regex(/^[a-z0-9]([a-z0-9.-]{0,251}[a-z0-9])?$/, 'must be a name in Kubernetes');
+
+/** Where pods may go, as in a pod's own spec. */
+export const SCHEDULING = z.strictObject({
+  nodeSelector: z.record(z.string().max(317), z.string().max(63)).optional(),
+  tolerations: z
+    .array(
+      z.strictObject({
+        key: z.string().max(317).optional(),
+        operator: z.enum(['Exists', 'Equal']).optional(),
+        value: z.string().max(63).optional(),
+        effect: z.enum(['NoSchedule', 'PreferNoSchedule', 'NoExecute']).optional(),
+        tolerationSeconds: z.number().int().optional(),
+      }),
+    )
+    .max(32)
+    .optional(),
+});
+
+function parseScheduling(text: string, context: z.RefinementCtx): z.infer<typeof SCHEDULING> {
+  try {
+    return SCHEDULING.parse(JSON.parse(text));
+  } catch {
+    context.addIssue('must be a JSON object with nodeSelector, tolerations or both');
+    return z.NEVER;
+  }
+}
+
 const YEAR_SECONDS = 365 * 24 * 3600;
 
 export const ENVIRONMENT = z.object({
@@ -68,8 +98,31 @@ export const ENVIRONMENT = z.object({
   INTERNAL_API_TOKEN: secret(8),
   PADDOCK_INTERNAL_HOST: z.string().default('127.0.0.1'),
   PADDOCK_INTERNAL_PORT: wholeNumber(0, 65_535, 0),
-  PADDOCK_RUNTIME: z.enum(['oci', 'docker'], 'must be oci or docker').default('oci'),
+  PADDOCK_RUNTIME: z
+    .enum(['oci', 'docker', 'kubernetes'], 'must be oci, docker or kubernetes')
+    .default('oci'),
   DOCKER_HOST: z.string().default('unix:///var/run/docker.sock'),
+  KUBECONFIG: z.string().optional(),
+  PADDOCK_KUBERNETES_NAMESPACE: kubernetesName.default('paddock-sandboxes'),
+  PADDOCK_KUBERNETES_SESSION_NAMESPACE: kubernetesName.optional(),
+  PADDOCK_KUBERNETES_NODE_NAMESPACE: kubernetesName.optional(),
+  PADDOCK_KUBERNETES_ROOTFS_NAMESPACE: kubernetesName.optional(),
+  PADDOCK_KUBERNETES_IMAGES: z
+    .string()
+    .regex(/^[\w./:-]+\*[\w.:-]*$/, 'must be like registry.example/paddock/*:1.0')
+    .default('paddock/*'),
+  PADDOCK_KUBERNETES_PULL_SECRETS: listOf(
+    (name) => kubernetesName.safeParse(name).success,
+    'names of secrets',
+  ),
+  PADDOCK_KUBERNETES_RUNTIME_CLASS: kubernetesName.optional(),
+  PADDOCK_KUBERNETES_SCHEDULING: z.string().default('{}').transform(parseScheduling),
+  PADDOCK_KUBERNETES_SCHEDULE_SECONDS: wholeNumber(1, 1500, 120),
+  PADDOCK_KUBERNETES_REQUEST_PERCENT: wholeNumber(1, 100, 10),
+  PADDOCK_KUBERNETES_VOLUME_SIZE: z
+    .string()
+    .regex(/^\d+[MGT]i$/, 'must be a size, such as 10Gi')
+    .default('1Gi'),
   PADDOCK_NODE_NAME: z
     .string()
     .regex(/^[\w-]{1,63}$/, 'must be 1 to 63 letters, digits, "_" or "-"')
@@ -113,7 +166,7 @@ export const ENVIRONMENT = z.object({
   PADDOCK_SANDBOX_ISOLATION: z.enum(['runc', 'gvisor'], 'must be runc or gvisor').default('runc'),
   PADDOCK_PAUSE_MODE: z
     .enum(['Freeze', 'Rootfs', 'Hibernate'], 'must be Freeze, Rootfs or Hibernate')
-    .default('Freeze'),
+    .optional(),
   PADDOCK_SNAPSHOT_CLASS: z.string().default('default'),
   PADDOCK_SNAPSHOT_DIR: z.string().refine(isAbsolute, 'must be an absolute path').optional(),
   PADDOCK_AZURE_CONNECTION_STRING: z.string().regex(/=/, 'must be a connection string').optional(),

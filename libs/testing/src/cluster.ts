@@ -7,11 +7,13 @@ import { promisify } from 'node:util';
 import { BACK_END_SERVICES, type ServiceName } from '@paddock/contracts';
 import { startDocker, type DockerDaemon } from './docker-daemon';
 import { eventually } from './eventually';
+import { startKubernetes } from './kubernetes/kubernetes-cluster';
 import { startMariaDb } from './mariadb-server';
 import { startNats } from './nats-server';
-import { cleanEnvironment, PADDOCK_CLI, type ServerUnderTest } from './paddock-server';
+import { cleanEnvironment, type ServerUnderTest } from './paddock-server';
 import { freePort } from './ports';
-import { REPOSITORY_ROOT } from './repository';
+import { PADDOCK_CLI, REPOSITORY_ROOT } from './repository';
+import { RUNTIME_UNDER_TEST } from './runtimes';
 import { startS3 } from './s3-server';
 import { TcpRelay } from './tcp-relay';
 import { TestProcess } from './test-process';
@@ -62,7 +64,7 @@ async function assertHealthy(port: number): Promise<void> {
 export function startCluster({
   own = false,
   env: settings = {},
-  runtimes = Array<string>(REPLICAS).fill(process.env['PADDOCK_TEST_RUNTIME'] ?? 'oci'),
+  runtimes = Array<string>(REPLICAS).fill(RUNTIME_UNDER_TEST),
 }: ClusterOptions = {}): Promise<Cluster> {
   return withUndo(async (undo) => {
     const scratch = await mkdtemp(join(tmpdir(), 'paddock-cluster-'));
@@ -75,6 +77,8 @@ export function startCluster({
     undo.push(nats.stop, database.stop, objects.stop);
     const docker = runtimes.includes('docker') ? await startDocker({ own }) : undefined;
     if (docker) undo.push(docker.stop);
+    const kubernetes = runtimes.includes('kubernetes') ? await startKubernetes() : undefined;
+    if (kubernetes) undo.push(kubernetes.stop);
     const internalToken = randomBytes(16).toString('hex');
     const shared = {
       ...cleanEnvironment(),
@@ -96,6 +100,7 @@ export function startCluster({
         const env = {
           ...shared,
           ...(runtimes[index - 1] === 'docker' && docker?.env),
+          ...(runtimes[index - 1] === 'kubernetes' && kubernetes?.env),
           PADDOCK_NATS_URL: natsUrl.href,
           PADDOCK_DATA_DIR: dataDirectory,
           PADDOCK_NODE_NAME: name,

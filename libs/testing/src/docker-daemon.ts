@@ -1,10 +1,10 @@
 import { execFile } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { existsSync, readdirSync, rmdirSync } from 'node:fs';
 import { chmod, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
+import { removeCgroup } from './cgroups';
 import { relayPort, startNetworkNamespace } from './network-namespace';
 import { TestProcess } from './test-process';
 import { withUndo } from './undo-list';
@@ -85,13 +85,6 @@ export async function startDocker({ own = false } = {}): Promise<DockerDaemon> {
     await dockerd.start();
     return { ...daemon, process: dockerd };
   });
-}
-
-function removeCgroup(name: string): void {
-  for (const hierarchy of ['', ...readdirSync('/sys/fs/cgroup')]) {
-    const folder = join('/sys/fs/cgroup', hierarchy, name);
-    if (existsSync(folder)) rmdirSync(folder);
-  }
 }
 
 /** A daemon that was once killed does not undo all of its mounts. */

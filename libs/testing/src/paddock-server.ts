@@ -3,21 +3,20 @@ import { chmod, chown, mkdir, mkdtemp, readFile, rm, writeFile } from 'node:fs/p
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { DOCKER_GROUP, startDocker } from './docker-daemon';
+import { DOCKER_GROUP } from './docker-daemon';
 import { startMariaDb } from './mariadb-server';
 import { relayPort, type NetworkNamespace } from './network-namespace';
 import { freePort } from './ports';
-import { REPOSITORY_ROOT } from './repository';
+import { PADDOCK_CLI, REPOSITORY_ROOT } from './repository';
+import { startRuntime } from './runtimes';
 import { startS3 } from './s3-server';
 import { TestProcess } from './test-process';
 import { withUndo } from './undo-list';
 
-export const PADDOCK_CLI = join(REPOSITORY_ROOT, 'dist/cli/main.js');
-
 export interface PaddockOptions {
   /** `mariadb` means MariaDB and S3. The default is `PADDOCK_TEST_BACKING`, or else `sqlite`. */
   backing?: string;
-  /** `oci` or `docker`. The default is `PADDOCK_TEST_RUNTIME`, or else `oci`. */
+  /** `oci`, `docker` or `kubernetes`. The default is `PADDOCK_TEST_RUNTIME`, or else `oci`. */
   runtime?: string;
   env?: Record<string, string>;
   /** The network to run in. It then reaches no server that the tests share. */
@@ -46,7 +45,7 @@ export interface Paddock extends ServerUnderTest {
 /** Our environment without the settings of any Paddock that the developer runs, but with the coverage hook. */
 export function cleanEnvironment(): NodeJS.ProcessEnv {
   const inherited = Object.entries(process.env).filter(
-    ([name]) => !/^(PADDOCK_(?!TEST_)|AWS_|DOCKER_|INTERNAL_API_TOKEN)/.test(name),
+    ([name]) => !/^(PADDOCK_(?!TEST_)|AWS_|DOCKER_|KUBE|INTERNAL_API_TOKEN)/.test(name),
   );
   const hook = process.env['PADDOCK_TEST_COVERAGE_HOOK'];
   return {
@@ -60,7 +59,7 @@ export function cleanEnvironment(): NodeJS.ProcessEnv {
 /** Runs the built `paddock serve` on a free port and a data folder of its own. */
 export function startPaddock({
   backing = process.env['PADDOCK_TEST_BACKING'],
-  runtime = process.env['PADDOCK_TEST_RUNTIME'],
+  runtime,
   env: settings,
   network,
   uid,
@@ -84,11 +83,9 @@ export function startPaddock({
         await objects.createBucket(),
       );
     }
-    if (runtime === 'docker') {
-      const docker = await startDocker();
-      undo.push(docker.stop);
-      Object.assign(env, docker.env);
-    }
+    const beneath = await startRuntime(runtime, network);
+    undo.push(beneath.stop);
+    Object.assign(env, beneath.env);
     if (network) {
       env['PADDOCK_NETWORK'] = 'outbound';
       undo.push((await relayPort(port, { from: process.pid, to: network.pid })).stop);

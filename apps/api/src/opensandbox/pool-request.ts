@@ -1,9 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
-import { LIMITS, type NewPool, type PoolCapacity } from '@paddock/contracts';
+import { LIMITS, parseCores, type NewPool, type PodHints, type PoolCapacity } from '@paddock/contracts';
+import { SCHEDULING } from '@paddock/service';
 import { z } from 'zod';
 import { ARGUMENTS, IDLE_ENTRYPOINT, IMAGE, toVariables } from './create-request';
-import { dnsLabel, mapOf, text } from './field-rules';
-import { toResources } from './resource-limits';
+import { dnsLabel, invalid, mapOf, text } from './field-rules';
+import { parseBytes, toResources } from './resource-limits';
 
 const count = z.number().int().min(0).max(100_000);
 const quantities = mapOf(z.union([text(64), z.number()]), 16);
@@ -53,7 +54,11 @@ export const CREATE_POOL = RESIZE_POOL.extend({
     metadata: z
       .strictObject({ labels: mapOf(text(63), 64).optional(), annotations: mapOf(text(4096), 64).optional() })
       .optional(),
-    spec: z.strictObject({
+    spec: SCHEDULING.extend({
+      imagePullSecrets: z
+        .array(z.strictObject({ name: text(253).min(1) }))
+        .max(16)
+        .optional(),
       containers: z.tuple([
         CONTAINER.refine(
           ({ command, args }) => command?.[0] || !(args?.length || command?.length),
@@ -64,6 +69,27 @@ export const CREATE_POOL = RESIZE_POOL.extend({
     }),
   }),
 });
+
+/** A label could put the pod under another of our network policies. */
+function toPodHints({ metadata, spec }: z.infer<typeof CREATE_POOL>['template']): PodHints {
+  const { nodeSelector, tolerations, imagePullSecrets, containers } = spec;
+  if (Object.keys(metadata?.labels ?? {}).some((name) => name.startsWith('paddock/')))
+    throw invalid('Labels under paddock/ are reserved.');
+  const { cpu, memory } = containers[0].resources?.requests ?? {};
+  const requests = {
+    cpu_cores: cpu === undefined ? undefined : parseCores(String(cpu)),
+    memory_bytes: memory === undefined ? undefined : parseBytes(String(memory)),
+  };
+  if (Object.values(requests).some(Number.isNaN))
+    throw invalid('resources.requests has a cpu or memory that is no quantity.');
+  return {
+    labels: metadata?.labels,
+    requests,
+    nodeSelector,
+    tolerations,
+    imagePullSecrets: imagePullSecrets?.map(({ name }) => name),
+  };
+}
 
 export function toNewPool({ name, template, capacitySpec }: z.infer<typeof CREATE_POOL>): NewPool {
   const [{ image, command = [], args = [], env = [], resources: given }] = template.spec.containers;
@@ -80,7 +106,13 @@ export function toNewPool({ name, template, capacitySpec }: z.infer<typeof CREAT
       image,
       resources,
       env_vars: toVariables(Object.fromEntries(env.map((variable) => [variable.name, variable.value ?? '']))),
-      machine: { entrypoints, volumes: [], platform: null, needs_disk_limit: resources.disk !== undefined },
+      machine: {
+        entrypoints,
+        volumes: [],
+        platform: null,
+        needs_disk_limit: resources.disk !== undefined,
+        pod: toPodHints(template),
+      },
     },
   };
 }

@@ -1,4 +1,4 @@
-import type { Sandbox, SessionPhase } from '@paddock/contracts';
+import { causeIn, type Sandbox, type SessionPhase } from '@paddock/contracts';
 
 export const STATES: Record<SessionPhase, [state: string, reason: string]> = {
   creating: ['Pending', 'CONTAINER_STARTING'],
@@ -25,7 +25,14 @@ export function toSandboxReply(sandbox: Sandbox): object {
     id: sandbox.id,
     ...(details?.snapshot_id ? { snapshotId: details.snapshot_id } : { image: { uri: sandbox.image } }),
     platform: sandbox.machine?.platform ?? undefined,
-    status: { state, reason, message, lastTransitionAt: sandbox.history.at(-1)?.at },
+    status: {
+      state,
+      reason:
+        (['creating', 'resuming', 'failed'].includes(sandbox.phase) && causeIn(sandbox.status_reason)) ||
+        reason,
+      message,
+      lastTransitionAt: sandbox.history.at(-1)?.at,
+    },
     operatingMode: (pause ?? snapshot)?.mode,
     snapshot: snapshot
       ? {

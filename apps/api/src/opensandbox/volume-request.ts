@@ -23,6 +23,14 @@ export const VOLUME = z.object({
         .string()
         .regex(/^\d+(\.\d+)?([KMGTPE]i)?$/)
         .nullish(),
+      storageClass: z
+        .string()
+        .regex(/^([a-z0-9][a-z0-9.-]{0,252})?$/, 'must be the name of a StorageClass')
+        .nullish(),
+      accessModes: z
+        .array(z.enum(['ReadWriteOnce', 'ReadOnlyMany', 'ReadWriteMany', 'ReadWriteOncePod']))
+        .max(4)
+        .nullish(),
     })
     .nullish(),
   ossfs: z
@@ -57,6 +65,11 @@ function sourceOf({ name, host, pvc, ossfs }: VolumeRequest): VolumeSource {
       name: pvc.claimName,
       create: pvc.createIfNotExists ?? true,
       delete_with_sandbox: pvc.deleteOnSandboxTermination ?? false,
+      provisioning: {
+        storage: pvc.storage ?? undefined,
+        storage_class: pvc.storageClass ?? undefined,
+        access_modes: pvc.accessModes?.length ? pvc.accessModes : undefined,
+      },
     });
   }
   if (ossfs)

@@ -30,6 +30,7 @@ export class HealthController {
       .map(([name, { detail, remedy }]) =>
         `The ${name} limit is not enforced. ${detail} ${remedy ?? ''}`.trim(),
       );
+    warnings.push(...reports.flatMap((report) => report.warnings ?? []));
     const healthy = allUp(dependencies);
     if (!healthy) response.setHeader('Retry-After', '1');
     response

@@ -9,6 +9,7 @@ import { LocalNode } from '../node/local-node';
 import { MachinePolicy } from '../node/machine-policy';
 import { PullImage } from '../node/pull-image';
 import { Artifacts } from '../snapshots/artifacts';
+import { ReportContainer } from './report-container';
 import { SuperviseContainers } from './supervise-containers';
 
 const CONNECT_MS = 30_000;
@@ -25,6 +26,7 @@ export class BootContainer {
     private readonly machines: MachinePolicy,
     private readonly networks: Networks,
     private readonly artifacts: Artifacts,
+    private readonly reports: ReportContainer,
     private readonly supervisor: SuperviseContainers,
   ) {}
 
@@ -32,7 +34,7 @@ export class BootContainer {
     const { runtime } = this.node;
     const { id, blueprint, leaving } = container;
     // Before taking a turn, so that a slow pull holds up no other container.
-    await this.images.pull(blueprint, leaving);
+    const credentials = await this.images.pull(blueprint, leaving);
     const create = async (restore?: Restore): Promise<void> => {
       leaving.throwIfAborted();
       await container.listen(runtime);
@@ -47,13 +49,19 @@ export class BootContainer {
         machine,
         networked,
         restore,
+        credentials,
+        signal: leaving,
+        direct: await this.networks.admitDirect(container),
+        onWaiting: (reason) => container.owner && this.reports.waiting(container.owner, reason),
       });
       await this.networks.open(container);
       await this.assign(container);
     };
     // A session goes ahead of a pool's refill.
     const inTurn = (restore?: Restore): Promise<void> =>
-      this.turns.runExclusive(() => create(restore), 1, container.owner ? 1 : 0);
+      runtime.local
+        ? this.turns.runExclusive(() => create(restore), 1, container.owner ? 1 : 0)
+        : create(restore);
     const restoration = container.owner?.restoration;
     await (restoration
       ? this.artifacts.inScratchFolder(async (folder) => {

@@ -1,8 +1,15 @@
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
-import type { ContainerExitedCallback, ContainerReadyCallback, StartContainer } from '@paddock/contracts';
+import {
+  Sessions,
+  type ContainerExitedCallback,
+  type ContainerReadyCallback,
+  type StartContainer,
+} from '@paddock/contracts';
+import { Bus } from '@paddock/messaging';
 import { Background, Peers, sessionToken, Settings } from '@paddock/service';
+import { LocalNode } from '../node/local-node';
 
 const EXIT_REPORT_TRIES = 60;
 const REASON_LENGTH = 2000;
@@ -11,6 +18,8 @@ const REASON_LENGTH = 2000;
 @Injectable()
 export class ReportContainer {
   constructor(
+    private readonly node: LocalNode,
+    private readonly bus: Bus,
     private readonly peers: Peers,
     private readonly settings: Settings,
     private readonly background: Background,
@@ -19,7 +28,17 @@ export class ReportContainer {
   /** Tried once: `sessions` repeats its `start` until it has heard. */
   ready({ session_id, container_id }: StartContainer): void {
     void this.background.runOnce(`report container ${container_id} ready`, () =>
-      this.post(session_id, 'container_ready', { container_id, ready_at: new Date().toISOString() }),
+      this.post(session_id, 'container_ready', {
+        container_id,
+        pod_name: this.node.runtime.podNameOf?.(container_id),
+        ready_at: new Date().toISOString(),
+      }),
+    );
+  }
+
+  waiting({ session_id, container_id }: StartContainer, reason: string): void {
+    this.background.run(`report why container ${container_id} waits`, () =>
+      this.bus.request(Sessions.containerWaiting, { session_id, container_id, reason }),
     );
   }
 

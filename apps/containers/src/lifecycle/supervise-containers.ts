@@ -1,5 +1,5 @@
 import { Injectable, type OnApplicationShutdown, type OnModuleInit } from '@nestjs/common';
-import { HEARTBEAT_LIMIT_MS, isErrorOfKind, Sessions } from '@paddock/contracts';
+import { CAUSES, HEARTBEAT_LIMIT_MS, isErrorOfKind, Sessions } from '@paddock/contracts';
 import { Bus, log } from '@paddock/messaging';
 import { Background, forEachInParallel, Settings } from '@paddock/service';
 import { CallbackRelay } from '../executor/callback-relay';
@@ -111,14 +111,18 @@ export class SuperviseContainers implements OnModuleInit, OnApplicationShutdown 
     if (!silent()) return;
     const state = await this.node.runtime.inspect(container.id);
     if (!silent()) return;
+    // Only the line to it may be broken, and its files would be lost with it.
+    const irreplaceable = !this.node.runtime.local && container.owner?.machine;
     if (
       state?.running &&
-      (container.frozen || Date.now() - (container.connection.lostSince ?? 0) < HEARTBEAT_LIMIT_MS)
+      (container.frozen ||
+        irreplaceable ||
+        Date.now() - (container.connection.lostSince ?? 0) < HEARTBEAT_LIMIT_MS)
     )
       return;
-    let reason = 'The executor is no longer running.';
+    let reason = state?.reason ?? 'The executor is no longer running.';
     if (state?.running) reason = 'The executor stopped answering.';
-    else if (state?.outOfMemory) reason = 'The container ran out of memory.';
+    else if (state?.outOfMemory) reason = `${CAUSES.OUT_OF_MEMORY}.`;
     await this.giveUp(container, state?.exitCode ?? -1, reason);
   }
 

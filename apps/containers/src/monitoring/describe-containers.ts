@@ -62,7 +62,7 @@ export class DescribeContainers {
     const health = answers ? 'healthy' : 'unhealthy';
     return {
       container_id: id,
-      pod_name: null,
+      pod_name: this.node.runtime.podNameOf?.(id) ?? null,
       runtime_type: this.node.runtime.type,
       status: frozen && phase === 'serving' ? 'paused' : STATUSES[phase],
       health: phase === 'starting' ? 'starting' : health,

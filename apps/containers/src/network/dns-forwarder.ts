@@ -49,6 +49,14 @@ export class DnsForwarder {
     return encode({ type: 'response', id, flags, questions: [question], answers: resolution.answers });
   }
 
+  /** For a connection that we make on the sandbox's behalf. */
+  async addressesOf(network: SandboxNetwork, name: string): Promise<string[]> {
+    const { addresses, code } = await this.resolve(network, name, 'A');
+    return addresses.length > 0 || code === NO_SUCH_NAME
+      ? addresses
+      : (await this.resolve(network, name, 'AAAA')).addresses;
+  }
+
   /** Addresses that no sandbox may reach are left out, so a name tells nothing of our own network. */
   async resolve({ record, denials }: SandboxNetwork, name: string, type: RecordType): Promise<Resolution> {
     if (name.startsWith('*') || !HOST_PATTERN.test(name) || !mayResolve(record.config.policy, name)) {

@@ -5,7 +5,9 @@ import {
   Egress,
   KIB,
   NO_NETWORK,
+  NO_POLICY,
   PaddockError,
+  type Assignment,
   type Needs,
   type NetworkConfig,
   type Vault,
@@ -17,7 +19,11 @@ import { ContainerRecords } from '../node/container-records';
 import { Inventory } from '../node/inventory';
 import { LocalNode } from '../node/local-node';
 import { CertificateAuthority } from './certificate-authority';
+import { ClusterEnforcer, goesDirect } from './cluster-enforcer';
 import { DnsForwarder } from './dns-forwarder';
+import { EgressProxy } from './egress-proxy';
+import type { Enforcer } from './enforcer';
+import { FirewallEnforcer } from './firewall-enforcer';
 import { NodeBoundary } from './node-boundary';
 import { SandboxNetwork, type NetworkRecord } from './sandbox-network';
 import { VaultProxy } from './vault-proxy';
@@ -56,7 +62,21 @@ export class Networks implements OnApplicationBootstrap {
     const fault = network && this.faultFor(machine !== null);
     if (fault && network.required)
       throw new PaddockError('invalid', `This node cannot give a network, or enforce a policy: ${fault}`);
-    return fault ? [NO_NETWORK] : [];
+    if (fault) return [NO_NETWORK];
+    if (!network || this.node.runtime.local) return [];
+    return [
+      goesDirect({ network, machine })
+        ? NO_POLICY
+        : 'It can go out only through the proxy that HTTPS_PROXY names.',
+    ];
+  }
+
+  /** Whether a container that is about to be made is to go out by itself. If so, its boundary is in place. */
+  async admitDirect({ owner }: Container): Promise<boolean> {
+    const { network } = this.node.runtime;
+    if (network.kind !== 'cluster' || !owner || !this.wouldJoin(owner) || !goesDirect(owner)) return false;
+    await network.setBoundary(await this.boundary.get());
+    return true;
   }
 
   /** A pool's member has no `network` yet, and may be given one. */
@@ -67,7 +87,7 @@ export class Networks implements OnApplicationBootstrap {
   /** Call it before the container's code can start. */
   async open(container: Container): Promise<void> {
     const { owner } = container;
-    if (!owner?.network || this.check(owner).length > 0) return;
+    if (!owner?.network || this.check(owner).includes(NO_NETWORK)) return;
     await this.adopt(container, { config: owner.network, answers: [] });
     await container.network?.open();
   }
@@ -77,18 +97,31 @@ export class Networks implements OnApplicationBootstrap {
     const save = async (): Promise<void> =>
       void (container.hasServed && (await this.records.save(container.record)));
     const subject = { id, sessionId: owner?.session_id ?? '', machine: blueprint.machine !== null, save };
-    const network = new SandboxNetwork(subject, record, this.node.runtime.uplinks, this.boundary);
-    const proxy = record.config.vault_hosts
+    const [way, enforcer] = this.enforcerFor(container);
+    const network = new SandboxNetwork(subject, record, enforcer, this.boundary);
+    const vault = record.config.vault_hosts
       ? new VaultProxy(network, this.vaultOf(network), this.dns, this.authority)
       : undefined;
-    const certificate = proxy && (await this.authority.certificate());
-    container.attachNetwork(network, { certificate }, (stream, path) =>
-      this.serve(network, proxy, stream, path),
+    const egress =
+      enforcer instanceof EgressProxy ? Object.assign(enforcer, { parts: { network, vault } }) : undefined;
+    const certificate = vault && (await this.authority.certificate());
+    container.attachNetwork(network, { certificate, way }, (stream, path) =>
+      this.serve({ network, vault, egress }, stream, path),
     );
+    // Unlike a firewall, the proxy has forgotten its policy along with the last process.
+    if (egress) await network.open();
   }
 
   async configure(containerId: string, config: NetworkConfig): Promise<void> {
     await this.inventory.serving(containerId).network?.configure(config);
+  }
+
+  private enforcerFor({ id, owner }: Container): [NonNullable<Assignment['network']>['way'], Enforcer] {
+    const { network } = this.node.runtime;
+    if (network.kind === 'uplinks') return ['firewall', new FirewallEnforcer(id, network, this.boundary)];
+    return owner && goesDirect(owner)
+      ? ['direct', new ClusterEnforcer(id, network)]
+      : ['proxy', new EgressProxy(this.dns)];
   }
 
   private faultFor(machine: boolean): string | undefined {
@@ -97,8 +130,7 @@ export class Networks implements OnApplicationBootstrap {
   }
 
   private serve(
-    network: SandboxNetwork,
-    proxy: VaultProxy | undefined,
+    { network, vault, egress }: { network: SandboxNetwork; vault?: VaultProxy; egress?: EgressProxy },
     stream: ServerHttp2Stream,
     path: string,
   ): void {
@@ -110,9 +142,12 @@ export class Networks implements OnApplicationBootstrap {
           stream.end(reply.toString('base64'));
         })
         .catch(() => stream.destroy());
-    } else if (proxy && !stream.destroyed) {
+    } else if (egress && !stream.destroyed) {
       stream.respond();
-      proxy.accept(stream, path === CALLBACK_ROUTES.https);
+      egress.accept(stream);
+    } else if (vault && !stream.destroyed) {
+      stream.respond();
+      vault.accept(stream, path === CALLBACK_ROUTES.https);
     } else {
       stream.destroy();
     }

@@ -1,8 +1,8 @@
 import type { NetworkConfig } from '@paddock/contracts';
-import { FIREWALL_TABLE, matchesHost, rulesetOf, ruleForName } from '@paddock/egress';
-import type { Uplinks } from '@paddock/runtime';
+import { matchesHost, ruleForName } from '@paddock/egress';
 import { Mutex } from 'async-mutex';
 import { Denials } from './denials';
+import type { Enforcer } from './enforcer';
 import type { NodeBoundary } from './node-boundary';
 
 /** Programs keep an address long past its time to live, so it stays open for this long. */
@@ -22,18 +22,16 @@ export interface NetworkSubject {
   save(): Promise<void>;
 }
 
-/** One container's firewall and uplink. The kernel holds the first and a process of its own the second, so both outlive us. */
+/** One container's policy, and what it has been told of names. */
 export class SandboxNetwork {
   readonly denials: Denials;
   private readonly turns = new Mutex();
-  private applied?: string;
-  private refusalMark?: string;
   private closed = false;
 
   constructor(
     readonly subject: NetworkSubject,
     readonly record: NetworkRecord,
-    private readonly uplinks: Uplinks,
+    private readonly enforcer: Enforcer,
     private readonly boundary: NodeBoundary,
   ) {
     this.denials = new Denials(subject.sessionId);
@@ -42,10 +40,7 @@ export class SandboxNetwork {
   /** The firewall first, so that there is never a way out without it. Safe to repeat. */
   async open(): Promise<void> {
     await this.enforce();
-    await this.turns.runExclusive(async () => {
-      if (this.closed || (await this.uplinks.isConnected(this.subject.id))) return;
-      await this.uplinks.connect(this.subject.id, { ipv6: this.boundary.hasIpv6 });
-    });
+    await this.turns.runExclusive(async () => this.closed || this.enforcer.connect());
   }
 
   async configure(config: NetworkConfig): Promise<void> {
@@ -70,18 +65,7 @@ export class SandboxNetwork {
   }
 
   async collectDenials(): Promise<void> {
-    const mark = await this.uplinks.refusalMark(this.subject.id);
-    if (mark === this.refusalMark) return;
-    this.refusalMark = mark;
-    this.denials.addFromFirewall(
-      await this.uplinks.firewall(this.subject.id, [
-        '--json',
-        'list',
-        'sets',
-        'table',
-        ...FIREWALL_TABLE.split(' '),
-      ]),
-    );
+    await this.enforcer.collectDenials?.(this.denials);
   }
 
   /** After this, nothing more is started or stored for the container. */
@@ -96,17 +80,9 @@ export class SandboxNetwork {
       const answers = [...this.record.answers].sort((first, second) =>
         first.address.localeCompare(second.address),
       );
-      const ruleset = rulesetOf({
-        config: this.record.config,
-        boundary,
-        answers,
-        ownsLoopback: this.subject.machine,
-      });
-      if (this.closed || ruleset === this.applied) return;
+      const firewall = { config: this.record.config, boundary, answers, ownsLoopback: this.subject.machine };
       // Stored first: the next process then enforces this or something newer, and never an older policy.
-      await this.subject.save();
-      await this.uplinks.firewall(this.subject.id, ['-f', '-'], ruleset);
-      this.applied = ruleset;
+      if (!this.closed) await this.enforcer.enforce(firewall, () => this.subject.save());
     });
   }
 }

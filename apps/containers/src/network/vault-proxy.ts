@@ -7,14 +7,15 @@ import {
   type ServerResponse,
 } from 'node:http';
 import { Agent, request as secureRequest } from 'node:https';
-import { duplexPair, pipeline, type Duplex } from 'node:stream';
+import { pipeline, type Duplex } from 'node:stream';
 import { TLSSocket } from 'node:tls';
 import { PaddockError, toWireError, type Vault } from '@paddock/contracts';
 import { mayConnect, mayResolve, normalizeName, secretHeadersFor } from '@paddock/egress';
 import { endToEnd } from '@paddock/proxy';
-import { joinStreams, refuseUpgrade } from '@paddock/service';
+import { refuseUpgrade } from '@paddock/service';
 import type { CertificateAuthority } from './certificate-authority';
 import type { DnsForwarder } from './dns-forwarder';
+import { inBytes } from './in-bytes';
 import { redact, redacting } from './redact';
 import type { SandboxNetwork } from './sandbox-network';
 
@@ -55,11 +56,7 @@ export class VaultProxy {
   }
 
   accept(stream: Duplex, secure: boolean): void {
-    // Node 20 garbles strings that an HTTP server writes straight to an HTTP/2 stream.
-    const [near, far] = duplexPair();
-    joinStreams(stream, near);
-    near.on('close', () => far.destroy());
-    far.on('error', () => undefined).on('close', () => near.readableEnded || near.destroy());
+    const far = inBytes(stream);
     if (!secure) return void this.server.emit('connection', far);
     const socket = new TLSSocket(far, {
       isServer: true,
@@ -75,7 +72,7 @@ export class VaultProxy {
     );
   }
 
-  private async forward(
+  async forward(
     request: IncomingMessage,
     response: ServerResponse,
     fail: (error: unknown) => void,
@@ -135,8 +132,7 @@ export class VaultProxy {
       request.socket instanceof TLSSocket ? (['https', 443] as const) : (['http', 80] as const);
     const host = normalizeName((headers.host ?? '').replace(/:\d+$/, ''));
     if (!path.startsWith('/')) throw new PaddockError('invalid', 'The request must name a path.');
-    let { addresses } = await this.dns.resolve(this.network, host, 'A');
-    if (addresses.length === 0) ({ addresses } = await this.dns.resolve(this.network, host, 'AAAA'));
+    const addresses = await this.dns.addressesOf(this.network, host);
     const address = addresses.find((each) => mayConnect(this.network.record.config.policy, host, each, port));
     if (!address) throw new PaddockError('invalid', 'The host has no address that the policy allows.');
     const vault = await this.vault();

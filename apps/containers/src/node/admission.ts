@@ -28,12 +28,14 @@ export class Admission {
   ) {}
 
   reserve(needs: Needs): Omit<Placement, 'notices'> & { warm: boolean } {
-    const { name, runtime, draining } = this.node;
+    const { name, runtime, draining, capabilities } = this.node;
     const limit = this.settings.env.PADDOCK_MAX_SESSIONS;
     if (draining) throw new PaddockError('at_capacity', `Node ${name} is being drained.`);
     if (this.sessions() >= limit)
       throw new PaddockError('at_capacity', `Node ${name} has reached its limit of ${limit} sessions.`);
-    const member = this.inventory.spares().find((spare) => suits(spare, needs));
+    const member = this.inventory
+      .spares()
+      .find((spare) => suits(spare, needs) && (capabilities.resizes || hasLimits(spare, needs)));
     if (!member && !this.hasMemoryForAnother()) {
       throw new PaddockError('at_capacity', `Node ${name} has too little free memory for another session.`);
     }
@@ -53,6 +55,7 @@ export class Admission {
   }
 
   hasMemoryForAnother(): boolean {
+    if (!this.node.runtime.local) return true;
     const starting =
       this.openReservations() + this.inventory.all().filter(({ phase }) => phase === 'starting').length;
     return freemem() >= HOST_RESERVE_BYTES + (starting + 1) * STARTING_BYTES;
@@ -67,7 +70,11 @@ export class Admission {
   }
 }
 
-/** Every limit but the disk's size can be changed on a running container. */
+function hasLimits({ blueprint }: Container, { resources }: Needs): boolean {
+  return isDeepStrictEqual(blueprint.resources, resources);
+}
+
+/** Where a runtime resizes, every limit but the disk's size can be changed on a running container. */
 function suits({ phase, connection, blueprint }: Container, needs: Needs): boolean {
   return (
     phase === 'waiting' &&

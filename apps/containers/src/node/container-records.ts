@@ -1,4 +1,4 @@
-import { mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdir, open, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { StartContainer } from '@paddock/contracts';
 import { Mutex } from 'async-mutex';
@@ -11,13 +11,16 @@ export interface ContainerRecord extends StartContainer {
 }
 
 /**
- * One file for each container that serves a session, from which the next process adopts it. They are not flushed to
- * disk: whatever loses one ends its container too.
+ * One file for each container that serves a session, from which the next process adopts it. They are flushed to
+ * disk only for containers elsewhere: for one on this host, whatever loses its record ends it too.
  */
 export class ContainerRecords {
   private readonly turns = new Mutex();
 
-  constructor(private readonly directory: string) {}
+  constructor(
+    private readonly directory: string,
+    private readonly flush: boolean,
+  ) {}
 
   async load(): Promise<ContainerRecord[]> {
     await mkdir(this.directory, { recursive: true, mode: 0o700 });
@@ -35,8 +38,11 @@ export class ContainerRecords {
     const path = this.pathOf(record.container_id);
     // In turn, since a freeze and a change of policy may both write one.
     await this.turns.runExclusive(async () => {
-      await writeFile(`${path}.partial`, JSON.stringify(record), { mode: 0o600 });
+      await writeFile(`${path}.partial`, JSON.stringify(record), { mode: 0o600, flush: this.flush });
       await rename(`${path}.partial`, path);
+      if (!this.flush) return;
+      const folder = await open(this.directory);
+      await folder.sync().finally(() => folder.close());
     });
   }
 

@@ -4,6 +4,9 @@ import { join } from 'node:path';
 import { randomName } from '@paddock/contracts';
 import type { Capabilities, Runtime } from '@paddock/runtime';
 
+export const NO_BUBBLEWRAP =
+  "A session's executions have no bubblewrap here, and are confined by their pod alone.";
+
 /** The node that this process serves. */
 export class LocalNode {
   /** A node that is being drained takes no new session and keeps no warm pool. */
@@ -14,6 +17,17 @@ export class LocalNode {
     readonly runtime: Runtime,
     readonly capabilities: Capabilities,
   ) {}
+
+  get sessionNotices(): string[] {
+    return [...this.unenforced('disk'), ...(this.capabilities.bubblewrap ? [] : [NO_BUBBLEWRAP])];
+  }
+
+  /** A notice for each limit that a container would not be held to. */
+  unenforced(disk: 'disk' | 'sandbox_disk'): string[] {
+    return (['cpu', 'memory', 'processes', disk] as const)
+      .filter((name) => !this.capabilities.limits[name].enforced)
+      .map((name) => `Its ${name.replace('sandbox_', '')} limit is not enforced.`);
+  }
 }
 
 /** Sessions find their containers by this name, so it stays with the data folder even if the host is renamed. */

@@ -1,5 +1,12 @@
 import { Injectable } from '@nestjs/common';
-import { PaddockError, quote, type Machine, type SandboxSecrets, type Volume } from '@paddock/contracts';
+import {
+  needsKubernetes,
+  PaddockError,
+  quote,
+  type Machine,
+  type SandboxSecrets,
+  type Volume,
+} from '@paddock/contracts';
 import type { MachineSpec } from '@paddock/runtime';
 import { Settings } from '@paddock/service';
 import { LocalNode } from './local-node';
@@ -18,11 +25,14 @@ export class MachinePolicy {
   async check(machine: Machine): Promise<string[]> {
     const { platform, needs_disk_limit, volumes } = machine;
     const { limits } = this.node.capabilities;
-    if (platform && (platform.os !== 'linux' || platform.arch !== ARCHITECTURE))
+    const { local } = this.node.runtime;
+    if (platform && (platform.os !== 'linux' || (local && platform.arch !== ARCHITECTURE)))
       throw new PaddockError(
         'invalid',
-        `No node has the platform ${platform.os}/${platform.arch}. This one is linux/${ARCHITECTURE}.`,
+        `No node has the platform ${platform.os}/${platform.arch}. This one is linux${local ? `/${ARCHITECTURE}` : ''}.`,
       );
+    if (local && needsKubernetes(machine))
+      throw new PaddockError('invalid', 'Its pool needs a node on Kubernetes.');
     if (needs_disk_limit && !limits.sandbox_disk.enforced)
       throw new PaddockError(
         'invalid',
@@ -30,20 +40,19 @@ export class MachinePolicy {
         limits.sandbox_disk.remedy,
       );
     await this.node.runtime.volumes.check(this.specOf(machine));
-    const lacking = (['cpu', 'memory', 'processes', 'sandbox_disk'] as const).filter(
-      (name) => !limits[name].enforced,
-    );
-    return [
-      ...lacking.map((name) => `Its ${name.replace('sandbox_', '')} limit is not enforced.`),
-      ...volumes
-        .filter(({ source }) => source.kind === 'named')
-        .map(({ name }) => `Its volume ${name} has no size limit.`),
-    ];
+    const volumeNotices = volumes.flatMap(({ name, source }) => {
+      if (source.kind !== 'named') return [];
+      if (local) return `Its volume ${name} has no size limit.`;
+      return source.delete_with_sandbox ? `The claim of its volume ${name} will not be deleted with it.` : [];
+    });
+    return [...this.node.unenforced('sandbox_disk'), ...volumeNotices];
   }
 
-  specOf({ volumes }: Machine, secrets?: SandboxSecrets): MachineSpec {
+  specOf({ volumes, platform, pod }: Machine, secrets?: SandboxSecrets): MachineSpec {
     return {
       volumes: volumes.map((volume) => this.allowed(volume)),
+      platform,
+      pod,
       hostRoots: this.settings.env.PADDOCK_HOST_VOLUMES,
       buckets: secrets?.buckets ?? {},
     };

@@ -14,8 +14,11 @@ export class PullImage {
     private readonly settings: Settings,
   ) {}
 
-  /** The signal ends the wait, and not the pull, which others may share. */
-  async pull({ image, machine, secrets }: Blueprint, signal: AbortSignal): Promise<void> {
+  /** The signal ends the wait, and not the pull, which others may share. Returns the credentials that the image takes. */
+  async pull(
+    { image, machine, secrets }: Blueprint,
+    signal: AbortSignal,
+  ): Promise<RegistryCredentials | undefined> {
     const credentials = secrets?.registry ?? (await this.operatorsCredentials(image));
     signal.throwIfAborted();
     await Promise.race([
@@ -23,6 +26,7 @@ export class PullImage {
       once(signal, 'abort'),
     ]);
     signal.throwIfAborted();
+    return credentials;
   }
 
   private async operatorsCredentials(image: string): Promise<RegistryCredentials | undefined> {

@@ -22,8 +22,6 @@ export function assertPauseMode(offered: PauseMode[], mode: PauseMode, candidate
   throw new PaddockError(
     'invalid',
     `The sandbox cannot use the mode ${mode}, since ${obstacle}.`,
-    usable.length > 0
-      ? `Its modes are ${usable.join(', ')}.`
-      : 'It has no mode, since its node has no cgroups.',
+    usable.length > 0 ? `Its modes are ${usable.join(', ')}.` : 'It has no mode on this node.',
   ).withCode('SANDBOX::UNSUPPORTED_PAUSE_MODE');
 }

@@ -3,7 +3,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { cleanEnvironment, freePort, PADDOCK_CLI, startDocker } from '@paddock/testing';
+import { cleanEnvironment, freePort, PADDOCK_CLI, startRuntime } from '@paddock/testing';
 import { useOwnServer } from '../support';
 
 const { api, server } = useOwnServer();
@@ -67,10 +67,7 @@ describe('paddock serve', () => {
 });
 
 it('paddock doctor finds the same limits that the server reports', async () => {
-  const { code, stdout } = await paddock(
-    ['doctor', '--json'],
-    process.env.PADDOCK_TEST_RUNTIME === 'docker' ? (await startDocker()).env : {},
-  );
+  const { code, stdout } = await paddock(['doctor', '--json'], (await startRuntime()).env);
   const { limits } = await api.read('/health');
   expect(code).toBe(0);
   for (const [name, { enforced }] of Object.entries<any>(limits)) {

@@ -78,10 +78,10 @@ export function commandLineOf(pid: number): string {
   return readProcessFile(pid, 'cmdline');
 }
 
-/** Under either runtime, a container's mounts name the folder that has its id. */
+/** Under every runtime, a container's mounts name a folder that has its id. */
 export function containerPids(containerId: string): number[] {
   return processIds().filter((pid) =>
-    readProcessFile(pid, 'mountinfo').includes(`/${containerId}/channel /.paddock/channel `),
+    new RegExp(`${containerId}/(channel|volumes/kit) /\\.paddock/`).test(readProcessFile(pid, 'mountinfo')),
   );
 }
 

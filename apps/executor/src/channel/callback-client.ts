@@ -2,8 +2,7 @@ import { EventEmitter, once } from 'node:events';
 import { connect, type ClientHttp2Session, type OutgoingHttpHeaders } from 'node:http2';
 import { Readable, type Duplex } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { CHANNEL_SOCKETS } from '@paddock/contracts/executor';
-import { dial } from './dial';
+import { openLine } from './open-line';
 
 export interface Callback {
   path: string;
@@ -24,7 +23,7 @@ export class CallbackClient {
   private readonly changes = new EventEmitter().setMaxListeners(0);
 
   constructor() {
-    dial(CHANNEL_SOCKETS.callbacks, (socket) => {
+    openLine('callbacks', (socket) => {
       this.session = connect('http://node', { createConnection: () => socket }).on('error', () => undefined);
       this.changes.emit('connected');
     });

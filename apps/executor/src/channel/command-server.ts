@@ -2,14 +2,13 @@ import { createServer, type IncomingHttpHeaders, type ServerHttp2Stream } from '
 import type { Readable } from 'node:stream';
 import {
   CHANNEL_OPTIONS,
-  CHANNEL_SOCKETS,
   CHANNEL_WINDOW_BYTES,
   PaddockError,
   toWireError,
 } from '@paddock/contracts/executor';
 import { log } from '../log';
 import type { Tunnel } from '../ports/tunnel';
-import { dial } from './dial';
+import { openLine } from './open-line';
 
 export interface Command {
   query: URLSearchParams;
@@ -29,7 +28,7 @@ export function serveCommands(routes: Routes): void {
     stream.on('error', () => undefined);
     void answer(routes, stream, headers);
   });
-  dial(CHANNEL_SOCKETS.commands, (socket) => server.emit('connection', socket));
+  openLine('commands', (socket) => server.emit('connection', socket));
 }
 
 async function answer(

@@ -1,7 +1,7 @@
 import { availableParallelism, cpus, freemem, totalmem } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { MIB } from '@paddock/contracts/executor';
-import { cgroupNumber } from '../cgroup';
+import { cgroupCpuNanoseconds, cgroupMemoryBytes, cgroupNumber } from '../cgroup';
 import type { Workload } from '../machine/workload';
 import type { Routes } from './http/call';
 
@@ -10,9 +10,10 @@ const WATCH_MS = 1000;
 const CPU_PERIOD_MICROSECONDS = 100_000;
 
 function cpuMilliseconds(): number {
-  const nanoseconds =
-    cgroupNumber('cpuacct/cpuacct.usage') ?? 1000 * (cgroupNumber('cpu.stat', 'usage_usec') ?? NaN);
-  return nanoseconds / 1e6 || cpus().reduce((sum, { times }) => sum + times.user + times.nice + times.sys, 0);
+  return (
+    (cgroupCpuNanoseconds() ?? 0) / 1e6 ||
+    cpus().reduce((sum, { times }) => sum + times.user + times.nice + times.sys, 0)
+  );
 }
 
 /** The sandbox's own figures. gVisor shows no cgroup, and so has only the memory limit that we were told. */
@@ -21,12 +22,6 @@ async function sample(spanMs: number, { memoryBytes }: Workload): Promise<object
   await sleep(spanMs);
   const quota = cgroupNumber('cpu.max') ?? cgroupNumber('cpu/cpu.cfs_quota_us') ?? Infinity;
   const cores = Math.min(quota / CPU_PERIOD_MICROSECONDS, availableParallelism());
-  const charged =
-    cgroupNumber('memory.current') ?? cgroupNumber('memory/memory.usage_in_bytes') ?? totalmem() - freemem();
-  const droppable =
-    cgroupNumber('memory.stat', 'inactive_file') ??
-    cgroupNumber('memory/memory.stat', 'total_inactive_file') ??
-    0;
   const limit = cgroupNumber('memory.max') ?? cgroupNumber('memory/memory.limit_in_bytes') ?? memoryBytes;
   return {
     cpu_count: cores,
@@ -35,7 +30,7 @@ async function sample(spanMs: number, { memoryBytes }: Workload): Promise<object
       100,
     ),
     mem_total_mib: Math.min(limit, totalmem()) / MIB,
-    mem_used_mib: Math.max(charged - droppable, 0) / MIB,
+    mem_used_mib: (cgroupMemoryBytes() ?? totalmem() - freemem()) / MIB,
     timestamp: Date.now(),
   };
 }

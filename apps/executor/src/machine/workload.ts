@@ -56,12 +56,13 @@ export class Workload {
   /** Throws unless we can become that account. */
   usable(account: Account): Account {
     const mapped = /^\s*0\s+\d+\s+(\d+)/.exec(readIfThere('/proc/self/uid_map'))?.[1];
-    if (account.uid === process.getuid?.() || Math.max(account.uid, account.gid) < Number(mapped))
+    const own = process.getuid?.();
+    if (account.uid === own || (own === 0 && Math.max(account.uid, account.gid) < Number(mapped)))
       return account;
     throw new PaddockError(
       'invalid',
       `This sandbox has no uid ${account.uid} and gid ${account.gid} to run as.`,
-      'A session has one user, and so has any sandbox unless Paddock runs as root.',
+      'A session has one user, and so has any sandbox unless Paddock runs as root, or on Kubernetes its image does.',
     );
   }
 

@@ -1,6 +1,12 @@
 import { appendFileSync, existsSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
-import { CALLBACK_ROUTES, NETWORK_PORTS, RUN_DIRECTORY, UPLINK_RESOLVER } from '@paddock/contracts/executor';
+import {
+  CALLBACK_ROUTES,
+  NETWORK_PORTS,
+  RUN_DIRECTORY,
+  UPLINK_RESOLVER,
+  type Assignment,
+} from '@paddock/contracts/executor';
 import { readIfThere } from '../cgroup';
 import type { CallbackClient } from '../channel/callback-client';
 import { log } from '../log';
@@ -21,31 +27,50 @@ const BUNDLE_VARIABLES = [
   'NODE_EXTRA_CA_CERTS',
   'PIP_CERT',
 ];
-const VAULT_CONNECTIONS = 64;
+const CONNECTIONS = { http: 64, https: 64, proxy: 256 };
+const PROXY = `http://127.0.0.1:${NETWORK_PORTS.proxy}`;
+const LOCAL = 'localhost,127.0.0.1,::1,sandbox';
+const PROXY_VARIABLES = {
+  HTTP_PROXY: PROXY,
+  HTTPS_PROXY: PROXY,
+  NO_PROXY: LOCAL,
+  http_proxy: PROXY,
+  https_proxy: PROXY,
+  no_proxy: LOCAL,
+  NODE_USE_ENV_PROXY: '1',
+};
 
 /** Nothing here is trusted: it only carries what the firewall diverts to the node. A sandbox may lack IPv6. */
 export async function joinNetwork(
   callbacks: CallbackClient,
-  certificate: string | undefined,
+  { certificate, way }: NonNullable<Assignment['network']>,
   workload?: Workload,
 ): Promise<void> {
+  if (way === 'direct') return;
   const schemes = certificate ? (['http', 'https'] as const) : [];
   await Promise.all(
-    ['127.0.0.1', '::1'].flatMap((host) => [
-      ...relayDns(callbacks, host),
-      ...schemes.map((scheme) => relayToVault(callbacks, scheme, host)),
-    ]),
+    way === 'proxy'
+      ? [relayToNode(callbacks, 'proxy', '127.0.0.1')]
+      : ['127.0.0.1', '::1'].flatMap((host) => [
+          ...relayDns(callbacks, host),
+          ...schemes.map((scheme) => relayToNode(callbacks, scheme, host)),
+        ]),
   );
   if (!workload) return;
   try {
-    nameResolver();
+    if (way === 'proxy') workload.given = PROXY_VARIABLES;
+    else nameResolver();
     if (certificate) trust(certificate, workload);
   } catch (error) {
     log("The machine's network was not fully set up", { error: String(error) });
   }
 }
 
-function relayToVault(callbacks: CallbackClient, scheme: 'http' | 'https', host: string): Promise<unknown> {
+function relayToNode(
+  callbacks: CallbackClient,
+  scheme: 'http' | 'https' | 'proxy',
+  host: string,
+): Promise<unknown> {
   const server = createServer({ noDelay: true }, (socket) => {
     const stream = callbacks.open(CALLBACK_ROUTES[scheme]);
     if (!stream) return void socket.destroy();
@@ -53,7 +78,7 @@ function relayToVault(callbacks: CallbackClient, scheme: 'http' | 'https', host:
     stream.on('error', () => socket.destroy()).on('close', () => socket.end());
     socket.pipe(stream).pipe(socket);
   });
-  server.maxConnections = VAULT_CONNECTIONS;
+  server.maxConnections = CONNECTIONS[scheme];
   return new Promise((resolve) =>
     server.on('error', resolve).listen(NETWORK_PORTS[scheme], host, () => resolve(undefined)),
   );
@@ -69,6 +94,9 @@ function trust(certificate: string, workload: Workload): void {
   const system = SYSTEM_BUNDLES.find(existsSync);
   const known = system ? readIfThere(system, 'utf8') : '';
   writeFileSync(BUNDLE, `${known}\n${certificate}`);
-  workload.given = Object.fromEntries(BUNDLE_VARIABLES.map((name) => [name, BUNDLE]));
+  workload.given = {
+    ...workload.given,
+    ...Object.fromEntries(BUNDLE_VARIABLES.map((name) => [name, BUNDLE])),
+  };
   if (system && !known.includes(certificate)) appendFileSync(system, `\n${certificate}`);
 }

@@ -36,7 +36,8 @@ export class ConfinedExecd {
       assignment,
       {
         command: [...kitCommand(KIT.node), '--v8-pool-size=1', __filename, CONFINED_ARGUMENT],
-        options: ['--size', '1048576', '--tmpfs', RUN_DIRECTORY, '--setenv', MACHINE_VARIABLE, defaults],
+        options: ['--size', '1048576', '--tmpfs', RUN_DIRECTORY],
+        env: { [MACHINE_VARIABLE]: defaults },
       },
       ['ignore', 'ignore'],
     );

@@ -22,18 +22,22 @@ const DEFAULTS = {
   NUMEXPR_MAX_THREADS: '1',
 };
 
+export function variablesOf({ env }: Assignment): NodeJS.ProcessEnv {
+  return { ...process.env, ...DEFAULTS, ...env };
+}
+
 /** bubblewrap's options for one execution. They travel on a descriptor, since they hold the session's variables. */
-export function confinementOptions({ env, memory_bytes }: Assignment): string[] {
+export function confinementOptions(assignment: Assignment): string[] {
   // Both count as memory. Together they leave a quarter of it for processes.
   const scratch = (path: string, share: number): string[] => [
     '--perms',
     '1777',
     '--size',
-    String(Math.floor(memory_bytes * share)),
+    String(Math.floor(assignment.memory_bytes * share)),
     '--tmpfs',
     path,
   ];
-  const variables = Object.entries({ ...process.env, ...DEFAULTS, ...env });
+  const variables = Object.entries(variablesOf(assignment));
   return [
     ...[
       '--unshare-user',

@@ -1,6 +1,8 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { KIT, KIT_DIRECTORY, type Assignment, type Job, type Language } from '@paddock/contracts/executor';
+import { imageDefaults } from '../machine/image-defaults';
+import { channelKey } from '../pod/in-pod';
 
 /** How a language's process starts, and how it is then given its job. */
 export interface Interpreter {
@@ -14,6 +16,8 @@ export interface Interpreter {
 const SCRIPT_FILE = '/tmp/.paddock/script.sh';
 export const EVENT_FILE = '/tmp/.paddock/event.json';
 export const SEARCH_PATH = `${process.env['PATH']}:${KIT_DIRECTORY}/${KIT.commands}`;
+
+const AWAIT_SCRIPT = `read -r _ <&3; exec "$0" ${SCRIPT_FILE} 3<&- 4<&-`;
 
 let pythonRunner: string | undefined;
 
@@ -40,6 +44,16 @@ function shellInput({ code, event_json }: Job): [string, string] {
   return [/^[^\n]*\r\n/.test(script) ? script.replaceAll('\r\n', '\n') : script, event_json];
 }
 
+/** With no bubblewrap to make the files, we do, and the end of descriptor 3 says that they are there. */
+function writeShellInput(job: Job): [string, string] {
+  const [script, event] = shellInput(job);
+  rmSync(dirname(SCRIPT_FILE), { recursive: true, force: true });
+  mkdirSync(dirname(SCRIPT_FILE));
+  writeFileSync(SCRIPT_FILE, script);
+  writeFileSync(EVENT_FILE, event);
+  return ['', ''];
+}
+
 export function interpreterFor(
   language: Language,
   { preload_modules }: Assignment,
@@ -60,6 +74,12 @@ export function interpreterFor(
         input: runnerInput,
       };
     case 'shell':
+      if (channelKey && !imageDefaults)
+        return {
+          command: [find('bash', 'sh'), '-c', AWAIT_SCRIPT, find('bash', 'sh')],
+          options: [],
+          input: writeShellInput,
+        };
       // bubblewrap itself waits on the two descriptors. A file has no size limit, as an argument would.
       return {
         command: [find('bash', 'sh'), SCRIPT_FILE],

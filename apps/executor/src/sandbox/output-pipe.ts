@@ -3,9 +3,10 @@ import { chmodSync, constants, mkdirSync, openSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { KIT, kitCommand, RUN_DIRECTORY } from '@paddock/contracts/executor';
 import { imageDefaults } from '../machine/image-defaults';
+import { channelKey } from '../pod/in-pod';
 
-/** An execution's private `/tmp` covers the session's. A machine's `/tmp` is its user's. */
-const FOLDER = imageDefaults ? `${RUN_DIRECTORY}/pipes` : '/tmp';
+/** An execution's private `/tmp` covers the session's. In a machine or a pod, `/tmp` is the user's. */
+const FOLDER = imageDefaults || channelKey ? `${RUN_DIRECTORY}/pipes-${process.pid}` : '/tmp';
 const idle: string[] = [];
 let made = 0;
 

@@ -2,6 +2,8 @@ import { type ChildProcess } from 'node:child_process';
 import { closeSync, readFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { LIMITS, type Assignment, type Job, type Language } from '@paddock/contracts/executor';
+import { channelKey } from '../pod/in-pod';
+import { endOrphans } from '../pod/spawn-unconfined';
 import { CappedOutput } from './capped-output';
 import { interpreterFor, type Interpreter } from './interpreters';
 import { RESULT_BYTES, type JobProcess } from './job-process';
@@ -39,7 +41,8 @@ export class SandboxedProcess implements JobProcess {
         resolve(code ?? 128 + constants.signals[signal ?? 'SIGKILL']),
       );
     });
-    this.ended = Promise.all([exit, this.stdout.closed, this.stderr.closed, this.result.closed]).then(
+    const gone = channelKey ? exit.finally(endOrphans) : exit;
+    this.ended = Promise.all([gone, this.stdout.closed, this.stderr.closed, this.result.closed]).then(
       ([code]) => code,
     );
   }
@@ -57,6 +60,7 @@ export class SandboxedProcess implements JobProcess {
   /** By way of its init where there is one yet, so that `ended` still means that no process is left. */
   kill(): void {
     if (!this.alive) return;
+    if (channelKey) return void this.child.kill('SIGKILL');
     const { pid } = this.child;
     try {
       // Stopped, bubblewrap cannot start that init between our look and our kill.

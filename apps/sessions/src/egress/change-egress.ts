@@ -3,6 +3,7 @@ import {
   Containers,
   hasEnded,
   NO_NETWORK,
+  NO_POLICY,
   PaddockError,
   type EgressChange,
   type EgressState,
@@ -72,6 +73,12 @@ function changesFor(row: SessionRow, change: EgressChange): Partial<SessionRow> 
     throw new PaddockError('conflict', `Sandbox ${id} is ${row.status}.`);
   if (!network || notices.includes(NO_NETWORK))
     throw new PaddockError('invalid', `Sandbox ${id} has no network, so no policy can open one.`);
+  if (notices.includes(NO_POLICY))
+    throw new PaddockError(
+      'invalid',
+      `Sandbox ${id} cannot be given a policy, since on Kubernetes that is settled at its start.`,
+      'Create it with a networkPolicy, even one that allows all.',
+    );
   let vault = secrets?.vault;
   if (change.kind === 'vault' || change.kind === 'delete-vault') {
     if (!network.vault_hosts)

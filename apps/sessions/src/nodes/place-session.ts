@@ -3,8 +3,8 @@ import {
   Containers,
   isErrorOfKind,
   PaddockError,
+  type IdlePause,
   type Needs,
-  type PauseMode,
   type Placement,
 } from '@paddock/contracts';
 import { Bus } from '@paddock/messaging';
@@ -32,7 +32,7 @@ export class PlaceSession {
     private readonly bus: Bus,
   ) {}
 
-  async place(needs: Needs & { pause_mode?: PauseMode }, affinity?: Affinity | null): Promise<Placement> {
+  async place(needs: Needs & IdlePause, affinity?: Affinity | null): Promise<Placement> {
     const deadline = Date.now() + PLACING_MS;
     const all = await this.nodes.all();
     const healthy = all.filter((node) => statusOf(node) === 'healthy');

@@ -1,9 +1,17 @@
 import { Injectable } from '@nestjs/common';
-import { Containers, isErrorOfKind, MEMORY_LOST, PaddockError, type PauseRequest } from '@paddock/contracts';
+import {
+  Containers,
+  defaultPauseMode,
+  isErrorOfKind,
+  MEMORY_LOST,
+  PaddockError,
+  type PauseRequest,
+} from '@paddock/contracts';
 import { Bus } from '@paddock/messaging';
 import type { Where } from '@paddock/persistence';
 import { Background, Settings } from '@paddock/service';
 import { EndSession } from '../lifecycle/end-session';
+import { containerGone } from '../nodes/container-gone';
 import { RemoveContainer } from '../nodes/remove-container';
 import { assertNoCapture, SnapshotStore } from '../snapshots/snapshot.store';
 import type { SnapshotRow } from '../snapshots/snapshot.table';
@@ -36,7 +44,11 @@ export class PauseSession {
   ): Promise<SessionRow> {
     const session = await this.store.get(id);
     if (session.status !== 'running') throw wrongPhase(session, 'running');
-    const mode = asked ?? (session.machine ? this.settings.env.PADDOCK_PAUSE_MODE : 'Freeze');
+    const mode =
+      asked ??
+      (session.machine
+        ? defaultPauseMode(session.runtime_type, this.settings.env.PADDOCK_PAUSE_MODE)
+        : 'Freeze');
     if (mode === 'Freeze' && claim)
       throw new PaddockError('invalid', 'Freeze stores nothing, so it takes no snapshotStrategy.');
     await this.taking.assertStoppable(session, mode);
@@ -69,11 +81,7 @@ export class PauseSession {
         { container_id, frozen: true, decided_at: updated_at },
         { node: runtime_node },
       )
-      .catch((error: unknown) => {
-        throw isErrorOfKind(error, 'container_not_found')
-          ? new PaddockError('conflict', `The container of ${id} is gone.`)
-          : error;
-      });
+      .catch(containerGone(id));
     await this.store.move(id, PAUSED, { status, updated_at });
   }
 

@@ -4,6 +4,7 @@ import { Containers, hasEnded, isErrorOfKind, PaddockError } from '@paddock/cont
 import { Bus } from '@paddock/messaging';
 import { needsOf } from '../lifecycle/new-session-row';
 import { StartSession } from '../lifecycle/start-session';
+import { containerGone } from '../nodes/container-gone';
 import { PlaceSession } from '../nodes/place-session';
 import { affinityOf } from '../snapshots/affinity';
 import { SnapshotStore } from '../snapshots/snapshot.store';
@@ -70,11 +71,7 @@ export class ResumeSession {
         { container_id, frozen: false, decided_at: updated_at },
         { node: runtime_node },
       )
-      .catch((error: unknown) => {
-        throw isErrorOfKind(error, 'container_not_found')
-          ? new PaddockError('conflict', `The container of ${id} is gone.`)
-          : error;
-      });
+      .catch(containerGone(id));
     await this.store.move(id, { status: 'running', pause: null }, { status, updated_at });
   }
 }

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import {
   LIMITS,
   LIVE_SESSION_PHASES,
+  needsKubernetes,
   PaddockError,
   PoolsChanged,
   quote,
@@ -14,7 +15,7 @@ import {
 } from '@paddock/contracts';
 import { Bus } from '@paddock/messaging';
 import { Database, isDuplicateKey, type Reader, type Transaction } from '@paddock/persistence';
-import { nodes, statusOf } from '../nodes/node.table';
+import { nodes, statusOf, type NodeRow } from '../nodes/node.table';
 import { sessions } from '../store/session.table';
 import { idleTarget, shareOf } from './pool-size';
 import { pools, type PoolRow } from './pool.table';
@@ -32,6 +33,14 @@ export class PoolCatalog {
     await this.change(async (transaction) => {
       if ((await transaction.count(pools, {})) >= LIMITS.pools)
         throw new PaddockError('conflict', `There are already ${LIMITS.pools} pools.`);
+      if (
+        !(await transaction.find(nodes, {})).some((node) => canKeep(node, template)) &&
+        needsKubernetes(template.machine)
+      )
+        throw new PaddockError(
+          'invalid',
+          'nodeSelector, tolerations and imagePullSecrets need a node on Kubernetes.',
+        );
       await transaction.insert(pools, {
         name,
         template,
@@ -109,19 +118,27 @@ export class PoolCatalog {
             reader.find(nodes, { draining: false }, { order: { name: 'ASC' } }),
           )
         : [];
-    const names = rows.filter((row) => statusOf(row) === 'healthy').map(({ name }) => name);
-    return all.map(({ name, revision, template, capacity, allocated }) => ({
-      name,
-      revision,
-      template,
-      size: shareOf(idleTarget(capacity, allocated), names.indexOf(node), names.length),
-    }));
+    return all.map(({ name, revision, template, capacity, allocated }) => {
+      const names = rows
+        .filter((row) => statusOf(row) === 'healthy' && canKeep(row, template))
+        .map((row) => row.name);
+      return {
+        name,
+        revision,
+        template,
+        size: shareOf(idleTarget(capacity, allocated), names.indexOf(node), names.length),
+      };
+    });
   }
 
   private async change(work: (transaction: Transaction) => Promise<unknown>): Promise<void> {
     await this.database.transaction(work);
     this.bus.signal(PoolsChanged, null);
   }
+}
+
+function canKeep({ report }: NodeRow, { machine }: PoolTemplate): boolean {
+  return report.runtime_type === 'kubernetes' || !needsKubernetes(machine);
 }
 
 function countAllocated(reader: Reader, pool: string): Promise<number> {

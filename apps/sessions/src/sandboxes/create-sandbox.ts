@@ -1,6 +1,5 @@
 import { Injectable } from '@nestjs/common';
 import {
-  LIMITS,
   PaddockError,
   warmPoolOf,
   type ForkRequest,
@@ -18,6 +17,7 @@ import { SnapshotStore } from '../snapshots/snapshot.store';
 import type { SnapshotRow } from '../snapshots/snapshot.table';
 import { SessionStore } from '../store/session.store';
 import { FOR_EVER, type SessionRow } from '../store/session.table';
+import { withMetadata } from './metadata';
 import { sandboxResources } from './sandbox-resources';
 
 type Fields = Omit<Needs, 'warm_pool'> &
@@ -67,9 +67,7 @@ export class CreateSandbox {
     { metadata: more, timeout_seconds: timeout }: ForkRequest,
   ): Promise<SessionRow> {
     const { env_vars, details, secrets } = source;
-    const metadata = { ...source.metadata, ...more };
-    if (Object.keys(metadata).length > LIMITS.metadataEntries)
-      throw new PaddockError('invalid', `metadata can hold at most ${LIMITS.metadataEntries} entries.`);
+    const metadata = withMetadata(source.metadata, more);
     const fields = {
       ...needsOf({ ...source, warm_pool: null }),
       env_vars,
@@ -92,8 +90,8 @@ export class CreateSandbox {
     const { pool, details } = fields;
     const idle = details?.idle_pause;
     const needs = needsOf({ ...fields, warm_pool: pool && warmPoolOf(pool) });
-    const pause_mode = idle && (idle.mode ?? this.settings.env.PADDOCK_PAUSE_MODE);
-    const placement = await this.placing.place({ ...needs, pause_mode }, from?.affinity);
+    const idle_pause = idle && { mode: idle.mode ?? this.settings.env.PADDOCK_PAUSE_MODE };
+    const placement = await this.placing.place({ ...needs, idle_pause }, from?.affinity);
     const now = Date.now();
     const row = {
       ...newSessionRow(needs, placement, this.settings, now),

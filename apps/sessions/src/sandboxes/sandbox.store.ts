@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { hasEnded, LIMITS, PaddockError, quote, type Page, type SandboxQuery } from '@paddock/contracts';
+import { hasEnded, PaddockError, quote, type Page, type SandboxQuery } from '@paddock/contracts';
 import { Database, type Reader } from '@paddock/persistence';
 import { sessions, type SessionRow } from '../store/session.table';
+import { withMetadata } from './metadata';
 
 /** The sessions that the OpenSandbox dialect shows: all but those that it has deleted, or whose time is up. */
 @Injectable()
@@ -26,14 +27,7 @@ export class SandboxStore {
   }
 
   patchMetadata(id: string, changes: Record<string, string | null>): Promise<SessionRow> {
-    return this.change(id, (row) => {
-      const pairs = Object.entries({ ...row.metadata, ...changes }).filter(
-        (pair): pair is [string, string] => pair[1] !== null,
-      );
-      if (pairs.length > LIMITS.metadataEntries)
-        throw new PaddockError('invalid', `metadata can hold at most ${LIMITS.metadataEntries} entries.`);
-      return { metadata: Object.fromEntries(pairs) };
-    });
+    return this.change(id, (row) => ({ metadata: withMetadata(row.metadata, changes) }));
   }
 
   /** Under the row's lock, so either this or the sweeper's end comes first, and the other sees it. */

@@ -14,7 +14,9 @@ export function affinityOf(
   { runtime_type, runtime_node, location, mode }: SnapshotRow,
   machine?: Machine | null,
 ): Affinity {
-  const pinned = location.type === 'Local' || machine?.volumes.some(({ source }) => source.kind !== 'bucket');
+  const hasLocalVolume =
+    runtime_type !== 'kubernetes' && machine?.volumes.some(({ source }) => source.kind !== 'bucket');
+  const pinned = location.type === 'Local' || hasLocalVolume;
   return {
     runtime_type,
     node: runtime_node,

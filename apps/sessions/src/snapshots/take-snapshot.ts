@@ -12,6 +12,7 @@ import {
 import { Bus } from '@paddock/messaging';
 import { Database, type Transaction } from '@paddock/persistence';
 import { Background } from '@paddock/service';
+import { containerGone } from '../nodes/container-gone';
 import { RemoveContainer } from '../nodes/remove-container';
 import { sessions, type SessionRow } from '../store/session.table';
 import { SnapshotCatalog } from './snapshot-catalog';
@@ -44,11 +45,7 @@ export class TakeSnapshot {
       this.bus.request(Executions.activity, { session_id: id }),
       this.bus
         .request(Containers.checkMode, { container_id, mode }, { node: runtime_node })
-        .catch((error: unknown) => {
-          throw isErrorOfKind(error, 'container_not_found')
-            ? new PaddockError('conflict', `The container of ${id} is gone.`)
-            : error;
-        }),
+        .catch(containerGone(id)),
     ]);
     // Its timeout and its heartbeats would run on while it stood still.
     if (busy)

@@ -20,6 +20,7 @@ export function toSession(row: SessionRow): Session {
     template_id: row.template_id,
     status: statusOfPhase(row.status),
     status_reason: row.status_reason,
+    notices: row.notices,
     runtime_type: row.runtime_type,
     runtime_node: row.runtime_node,
     container_id: row.container_id,

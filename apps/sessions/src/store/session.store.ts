@@ -120,6 +120,13 @@ export class SessionStore {
     return moved;
   }
 
+  async noteWaiting(id: string, container_id: string, status_reason: string): Promise<void> {
+    const where = { id, container_id, status: { in: ['creating', 'resuming'] as const } };
+    await this.database.transaction((transaction) => transaction.update(sessions, where, { status_reason }), {
+      durable: false,
+    });
+  }
+
   /** For the times that only schedule work. If a power cut undoes one, that work is merely done again. */
   async reschedule(
     where: Where<SessionRow>,

@@ -21,7 +21,7 @@ export const EXECD_PORT = 44_772;
 export const EGRESS_PORT = 18_080;
 
 /** Where a container's firewall diverts to, on its loopback. The executor listens there, and passes all to the node. */
-export const NETWORK_PORTS = { dns: 44_753, http: 44_780, https: 44_743 };
+export const NETWORK_PORTS = { dns: 44_753, http: 44_780, https: 44_743, proxy: 44_781 };
 /** What a machine's `resolv.conf` names. Any other address would be diverted just the same. */
 export const UPLINK_RESOLVER = '192.0.2.3';
 

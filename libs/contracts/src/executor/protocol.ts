@@ -48,6 +48,8 @@ export const CALLBACK_ROUTES = {
   /** Each stream carries a connection to a host that the vault has a binding for. */
   http: '/network/http',
   https: '/network/https',
+  /** Each stream carries a connection to the egress proxy. */
+  proxy: '/network/proxy',
 } as const;
 
 /** A tar header has whole seconds. This pax record has an entry's time in milliseconds since the epoch. */
@@ -67,7 +69,7 @@ export interface Assignment {
   /** A machine's. Those that an earlier assignment has started are not started again. */
   entrypoints: string[][];
   /** Set once the container has a network. The certificate is that of its vault. */
-  network?: { certificate?: string };
+  network?: { certificate?: string; way: 'firewall' | 'proxy' | 'direct' };
 }
 
 export interface EntrypointExit {

@@ -13,4 +13,5 @@ export interface ServiceHealth {
   dependencies: Record<string, DependencyHealth>;
   /** Reported by nodes. */
   limits?: Record<string, LimitEnforcement>;
+  warnings?: string[];
 }

@@ -30,6 +30,9 @@ export interface NetworkConfig {
 /** The notice of a sandbox whose node had no network to give. */
 export const NO_NETWORK = 'It has no network.';
 
+/** The notice of a sandbox on Kubernetes that goes out by itself. Open connections there would outlive a new policy. */
+export const NO_POLICY = 'It was made with no networkPolicy, and cannot be given one.';
+
 export interface VaultCredential {
   name: string;
   value: string;

@@ -20,9 +20,22 @@ export interface SandboxSecrets {
   vault?: Vault;
 }
 
+/** For a claim that has to be made. Only Kubernetes reads it. */
+export interface Provisioning {
+  storage?: string;
+  storage_class?: string;
+  access_modes?: string[];
+}
+
 export type VolumeSource =
   | { kind: 'host'; path: string }
-  | { kind: 'named'; name: string; create: boolean; delete_with_sandbox: boolean }
+  | {
+      kind: 'named';
+      name: string;
+      create: boolean;
+      delete_with_sandbox: boolean;
+      provisioning?: Provisioning;
+    }
   | { kind: 'bucket'; bucket: string; endpoint: string; version: '1.0' | '2.0'; options: string[] };
 
 export interface Volume {
@@ -39,6 +52,26 @@ export interface Platform {
   arch: string;
 }
 
+/** What a pool's template says of its pods, besides their container. */
+export interface PodHints {
+  labels?: Record<string, string>;
+  requests?: { cpu_cores?: number; memory_bytes?: number };
+  nodeSelector?: Record<string, string>;
+  tolerations?: {
+    key?: string;
+    operator?: string;
+    value?: string;
+    effect?: string;
+    tolerationSeconds?: number;
+  }[];
+  imagePullSecrets?: string[];
+}
+
+/** Whether it asks for what only Kubernetes can give. Labels and requests change nothing for the sandbox. */
+export function needsKubernetes({ pod }: Machine): boolean {
+  return Boolean(pod?.nodeSelector ?? pod?.tolerations ?? pod?.imagePullSecrets);
+}
+
 /** What makes a container a whole small machine: its image's user, a writable root, and no bubblewrap inside. */
 export interface Machine {
   /** Started in order. The sandbox ends when one of them does. */
@@ -47,6 +80,7 @@ export interface Machine {
   platform: Platform | null;
   /** Whether the caller named the disk's size, which then must be enforced. */
   needs_disk_limit: boolean;
+  pod?: PodHints;
 }
 
 /** What the caller said of a sandbox that does not shape its container. */

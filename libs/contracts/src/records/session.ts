@@ -46,6 +46,8 @@ export interface Session {
   template_id: string | null;
   status: SessionStatus;
   status_reason: string | null;
+  /** What its node cannot give it or enforce. */
+  notices: string[];
   runtime_type: string;
   runtime_node: string;
   container_id: string;

@@ -86,3 +86,8 @@ export interface Pause {
 
 /** The code of the error from a thaw that could keep only a container's files. */
 export const MEMORY_LOST = 'SANDBOX::MEMORY_LOST';
+
+/** For a pause that names no mode. `Stop` loses files, so it is never that. */
+export function defaultPauseMode(runtimeType: string, chosen: PauseMode | undefined): PauseMode {
+  return chosen ?? (runtimeType === 'kubernetes' ? 'Rootfs' : 'Freeze');
+}

@@ -17,6 +17,11 @@ export interface Placement {
 /** What decides where a session can run, and which member of a warm pool would do for it. */
 export type Needs = Pick<ContainerRequest, 'warm_pool' | 'machine' | 'image' | 'network' | 'resources'>;
 
+/** For a sandbox that is to be paused when idle. With no mode, it gets its node's default. */
+export interface IdlePause {
+  idle_pause?: { mode?: PauseMode };
+}
+
 export interface StartContainer extends ContainerRequest {
   container_id: string;
   /** Whether it replaces an earlier container, and so must be given the stored workspace. */
@@ -41,14 +46,10 @@ const onNode = { perNode: true };
 
 export const Containers = {
   /** Holds a warm member, or else a place for a new container, for a short while. Nothing is given to it until `start`. */
-  reserve: subject<Needs & { pause_mode?: PauseMode }, Placement & { warm: boolean }>(
-    'containers',
-    'reserve',
-    {
-      ...onNode,
-      timeoutMs: 2000,
-    },
-  ),
+  reserve: subject<Needs & IdlePause, Placement & { warm: boolean }>('containers', 'reserve', {
+    ...onNode,
+    timeoutMs: 2000,
+  }),
   /** The health check of a node. It also tells the node whether it is being drained. */
   check: subject<DrainOrder, NodeReport>('containers', 'check', { ...onNode, timeoutMs: 3000 }),
   list: subject<null, ContainerDetails[]>('containers', 'list', onNode),

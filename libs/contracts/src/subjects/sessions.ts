@@ -46,5 +46,10 @@ export const Sessions = {
   touch: subject<{ id: string }, SessionState>('sessions', 'touch'),
   countLive: subject<{ template_id: string }, number>('sessions', 'count-live'),
   containerReady: subject<ContainerReady>('sessions', 'container-ready'),
+  /** Says why a container has not started yet. */
+  containerWaiting: subject<{ session_id: string; container_id: string; reason: string }>(
+    'sessions',
+    'container-waiting',
+  ),
   containerExited: subject<ContainerExit>('sessions', 'container-exited', { timeoutMs: 30_000 }),
 };

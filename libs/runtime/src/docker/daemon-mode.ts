@@ -58,6 +58,8 @@ export function capabilitiesOf({
           remedy: 'See the warnings of `docker info`.',
         };
   return {
+    bubblewrap: true,
+    resizes: true,
     limits: {
       cpu: byDaemon('cpu'),
       memory: byDaemon('memory'),

@@ -49,7 +49,8 @@ const CHECK_MS = 1500;
 export class DockerRuntime implements Runtime {
   readonly type = 'docker';
   readonly volumes: Volumes;
-  readonly uplinks: Uplinks;
+  readonly network: Uplinks;
+  readonly local = true;
   private readonly layout: StateLayout;
   private readonly daemon: Daemon;
   private readonly containers: DockerContainers;
@@ -67,7 +68,7 @@ export class DockerRuntime implements Runtime {
     this.daemon = new Daemon(socketPath);
     this.containers = new DockerContainers(this.daemon, this.layout);
     this.layers = new DockerLayers(this.daemon, this.containers, this.layout);
-    this.uplinks = new Uplinks(
+    this.network = new Uplinks(
       this.layout,
       async (id) => (await this.containers.inspect(id))?.State.Pid || undefined,
     );
@@ -151,7 +152,7 @@ export class DockerRuntime implements Runtime {
   }
 
   async destroy(id: string): Promise<void> {
-    await this.uplinks.disconnect(id);
+    await this.network.disconnect(id);
     await this.containers.destroy(id, () => this.volumes.release(id));
   }
 

@@ -1,4 +1,4 @@
-import { PaddockError, quote } from '@paddock/contracts';
+import { CAUSES, PaddockError, quote } from '@paddock/contracts';
 import { Semaphore } from 'async-mutex';
 import { BUILT_IN_IMAGES } from './built-in';
 
@@ -8,7 +8,17 @@ const PARALLEL_PULLS = 4;
 export function pullFailed(image: string, reason: string): PaddockError {
   return new PaddockError(
     'invalid',
-    `The image ${quote(image)} could not be pulled: ${reason.slice(0, 500)}`,
+    `The image ${quote(image)} ${CAUSES.IMAGE_PULL_FAILED}: ${reason.slice(0, 500)}`,
+  );
+}
+
+/** That name on Docker Hub is not ours, so a misspelt built-in image must not be looked for there. */
+export function assertPullable(image: string): void {
+  if (!image.startsWith('paddock/')) return;
+  throw new PaddockError(
+    'invalid',
+    `This node has no image ${quote(image)}, and names under paddock/ are never pulled.`,
+    `The built-in images are ${BUILT_IN_IMAGES.join(', ')}.`,
   );
 }
 
@@ -18,14 +28,7 @@ export class SharedPulls {
   private readonly turns = new Semaphore(PARALLEL_PULLS);
 
   async join(image: string, fetch: () => Promise<void>): Promise<void> {
-    // That name on Docker Hub is not ours, so a misspelt built-in image must not be looked for there.
-    if (image.startsWith('paddock/')) {
-      throw new PaddockError(
-        'invalid',
-        `This node has no image ${quote(image)}, and names under paddock/ are never pulled.`,
-        `The built-in images are ${BUILT_IN_IMAGES.join(', ')}.`,
-      );
-    }
+    assertPullable(image);
     const pull =
       this.pulls.get(image) ?? this.turns.runExclusive(fetch).finally(() => this.pulls.delete(image));
     this.pulls.set(image, pull);

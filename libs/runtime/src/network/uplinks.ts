@@ -16,6 +16,8 @@ const READY_MS = 15_000;
  * no right to change, and goes with it.
  */
 export class Uplinks {
+  readonly kind = 'uplinks';
+
   /** `pidOf` gives a running container's first process. */
   constructor(
     private readonly layout: StateLayout,

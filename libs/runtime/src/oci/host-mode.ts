@@ -27,6 +27,8 @@ export function capabilitiesOf(
     };
   };
   return {
+    bubblewrap: true,
+    resizes: true,
     limits: {
       cpu: byCgroup('cpu'),
       memory: byCgroup('memory'),

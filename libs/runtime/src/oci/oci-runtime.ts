@@ -51,7 +51,8 @@ const ID_RANGES = 16_000;
 export class OciRuntime implements Runtime {
   readonly type = 'oci';
   readonly volumes: Volumes;
-  readonly uplinks: Uplinks;
+  readonly network: Uplinks;
+  readonly local = true;
   private readonly layout: StateLayout;
   private readonly containers: OciContainers;
   private readonly registries: Record<ContainerKind, RegistryImages>;
@@ -70,7 +71,7 @@ export class OciRuntime implements Runtime {
     const registry = (kind: ContainerKind): RegistryImages =>
       new RegistryImages(shared, join(pulls, kind), kind);
     this.registries = { session: registry('session'), machine: registry('machine') };
-    this.uplinks = new Uplinks(this.layout, async (id) => {
+    this.network = new Uplinks(this.layout, async (id) => {
       const init = await readInit(this.layout, id);
       return init && (await isAlive(init)) ? init.pid : undefined;
     });
@@ -168,7 +169,7 @@ export class OciRuntime implements Runtime {
   }
 
   async destroy(id: string): Promise<void> {
-    await this.uplinks.disconnect(id);
+    await this.network.disconnect(id);
     await destroyContainer(this.layout, id, () => this.volumes.release(id));
     this.hostIds.delete(id);
   }

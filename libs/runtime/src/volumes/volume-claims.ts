@@ -11,6 +11,13 @@ export type Claim = Extract<VolumeSource, { kind: 'named' }>;
 /** By name: whether the volume is to be deleted with the container. */
 type Claims = Record<string, boolean>;
 
+export function missingVolume(name: string): PaddockError {
+  return new PaddockError(
+    'invalid',
+    `There is no volume ${quote(name)}, and createIfNotExists is false.`,
+  ).withCode('VOLUME::PVC_NOT_FOUND');
+}
+
 /** Which container uses which named volume. One is deleted only by the last to use it, and only if we made it. */
 export class VolumeClaims {
   private readonly turns = new Mutex();
@@ -26,10 +33,7 @@ export class VolumeClaims {
     const missing = wanted.filter(({ name }) => !names.includes(name));
     const refused = missing.find(({ create }) => !create);
     if (!refused) return missing;
-    throw new PaddockError(
-      'invalid',
-      `There is no volume ${quote(refused.name)}, and createIfNotExists is false.`,
-    ).withCode('VOLUME::PVC_NOT_FOUND');
+    throw missingVolume(refused.name);
   }
 
   async claim(id: string, wanted: Claim[]): Promise<void> {

@@ -178,7 +178,7 @@ export class Volumes {
   }
 }
 
-function unsupported(volume: string, reason: string): PaddockError {
+export function unsupported(volume: string, reason: string): PaddockError {
   return new PaddockError('invalid', `Volume ${quote(volume)} cannot be mounted: ${reason}.`).withCode(
     'VOLUME::UNSUPPORTED_BACKEND',
   );
