@@ -3,7 +3,7 @@ import nx from '@nx/eslint-plugin';
 import prettier from 'eslint-config-prettier';
 import typescript from 'typescript-eslint';
 
-const tests = ['**/*.spec.ts', '**/*.e2e-spec.ts', 'apps/e2e/**/*.ts'];
+const tests = ['**/*spec.ts', 'apps/e2e/**/*.ts'];
 const shared = ['type:contracts', 'type:platform', 'type:testing'];
 
 export default typescript.config(

@@ -1,4 +1,6 @@
+import { execFile } from 'node:child_process';
 import { isBuiltin } from 'node:module';
+import { promisify } from 'node:util';
 import { build, type Plugin } from 'esbuild';
 
 const FILE_NAME = 'packages.js';
@@ -59,7 +61,7 @@ export class PackageBundle {
         return { path, namespace: 'package' };
       });
       bundler.onLoad({ filter: /^/, namespace: 'package' }, ({ path }) => ({
-        contents: `module.exports = require('./${FILE_NAME}')[${JSON.stringify(path)}]();`,
+        contents: `module.exports = require('./${FILE_NAME}').packages[${JSON.stringify(path)}]();`,
       }));
     },
   };
@@ -71,7 +73,7 @@ export class PackageBundle {
       .map((name) => `exports[${JSON.stringify(name)}] = () => require(${JSON.stringify(name)});`);
     await build({
       stdin: { contents: loaders.join('\n'), resolveDir: root },
-      outfile: `${output}/${FILE_NAME}`,
+      outfile: `${output}/packages.source.js`,
       bundle: true,
       platform: 'node',
       target: 'node20',
@@ -80,5 +82,13 @@ export class PackageBundle {
       plugins: [optionalPackages],
       logLevel: 'error',
     });
+    const loader = `${output}/${FILE_NAME}`;
+    await build({
+      entryPoints: [`${__dirname}/load-packages.ts`],
+      outfile: loader,
+      platform: 'node',
+      format: 'cjs',
+    });
+    await promisify(execFile)(process.execPath, [loader]);
   }
 }

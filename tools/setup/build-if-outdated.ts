@@ -12,7 +12,7 @@ function sourcesDigest(): string {
   );
   const hash = createHash('sha256');
   for (const file of [...files.sort(), 'package-lock.json', 'tsconfig.base.json']) {
-    if (!/^apps\/e2e|\.spec\.ts$/.test(file) && statSync(file).isFile())
+    if (!/^apps\/e2e|spec\.ts$/.test(file) && statSync(file).isFile())
       hash.update(file).update(readFileSync(file));
   }
   return hash.digest('hex');

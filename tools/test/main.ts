@@ -8,7 +8,7 @@ interface Run {
   project: string;
   title: string;
   env?: NodeJS.ProcessEnv;
-  /** Test files that would show nothing that an earlier run has not. */
+  /** Test files that would show little that another run does not. `test:all` runs them too. */
   leftOut?: string;
 }
 
@@ -28,6 +28,12 @@ const RUNS: Run[] = [
     leftOut: 'executions/endurance|server/authentication',
   },
   {
+    project: 'e2e',
+    title: 'Black-box tests on Kubernetes',
+    env: { PADDOCK_TEST_RUNTIME: 'kubernetes' },
+    leftOut: 'executions/endurance|server/authentication',
+  },
+  {
     project: 'system',
     title: 'Tests that build their own surroundings: faults, fuzzing, gateways and gVisor',
   },
@@ -41,7 +47,11 @@ async function runJest({ project, title, env, leftOut }: Run, shared: NodeJS.Pro
   await rm(REPORT, { force: true });
   const args = [
     ...filter,
-    ...(filter.length > 0 ? ['--passWithNoTests'] : leftOut ? [`--testPathIgnorePatterns=${leftOut}`] : []),
+    ...(filter.length > 0
+      ? ['--passWithNoTests']
+      : leftOut && !process.env['PADDOCK_TEST_ALL']
+        ? [`--testPathIgnorePatterns=${leftOut}`]
+        : []),
     '--json',
     `--outputFile=${REPORT}`,
     `--selectProjects=${project}`,

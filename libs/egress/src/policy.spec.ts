@@ -6,9 +6,11 @@ import {
   changePolicy,
   FIRST_POLICY,
   isClosed,
+  isInRange,
   mayConnect,
   mayResolve,
   NEW_RULES,
+  openBlocks,
   rulesetOf,
   toRange,
   WHOLE_POLICY,
@@ -150,5 +152,32 @@ it('the kernel takes the ruleset of any policy that is accepted, and takes it tw
       for (const text of ranges) expect(toRange(toRange(text)!)).toBe(toRange(text));
     }),
     { seed: 1, numRuns: 25 },
+  );
+});
+
+it("a NetworkPolicy's blocks leave open just what the boundary does", () => {
+  const address = fc
+    .tuple(fc.constantFrom(8, 10, 127, 172, 192, 198), fc.constantFrom(0, 9, 16, 168), fc.nat(2), fc.nat(2))
+    .map((bytes) => bytes.join('.'));
+  const ranges = fc.array(
+    fc.tuple(address, fc.constantFrom(0, 7, 8, 12, 16, 24, 32)).map((parts) => parts.join('/')),
+    { maxLength: 3 },
+  );
+  fc.assert(
+    fc.property(
+      fc.record({ own: fc.array(address), opened: ranges, closed: ranges }),
+      address,
+      (settings, target) => {
+        const boundary = boundaryOf(settings);
+        const blocks = openBlocks(boundary);
+        const open = blocks.some(
+          ({ cidr, except }) => isInRange(target, cidr) && !except.some((range) => isInRange(target, range)),
+        );
+        expect(open).toBe(!isClosed(boundary, target));
+        // Kubernetes takes an exception only if it is strictly within its block.
+        for (const { cidr, except } of blocks) expect(except).not.toContain(cidr);
+      },
+    ),
+    { seed: 7, numRuns: 300 },
   );
 });

@@ -4,7 +4,6 @@ import { writeFile } from 'node:fs/promises';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { createConnection } from 'mysql2/promise';
 import { freePort } from './ports';
 import { startInScratchFolder } from './scratch-server';
 import { TEST_PATH, type TestProcess } from './test-process';
@@ -20,7 +19,7 @@ export interface MariaDbServer {
 }
 
 async function query(url: string, sql: string): Promise<void> {
-  const connection = await createConnection(url);
+  const connection = await (await import('mysql2/promise')).createConnection(url);
   await connection.query(sql).finally(() => connection.end());
 }
 

@@ -1,7 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { CreateBucketCommand, HeadBucketCommand, PutObjectCommand, S3Client } from '@aws-sdk/client-s3';
 import { freePort } from './ports';
 import { SEAWEEDFS } from './repository';
 import { startInScratchFolder } from './scratch-server';
@@ -21,6 +20,9 @@ const REGION = 'us-east-1';
 
 /** Makes the bucket, and proves that it can be written. */
 async function ensureBucket(url: string, Bucket: string): Promise<void> {
+  // Loaded late, like the other heavy packages here: Jest loads this library anew for each test file.
+  const { CreateBucketCommand, HeadBucketCommand, PutObjectCommand, S3Client } =
+    await import('@aws-sdk/client-s3');
   const { origin: endpoint, username: accessKeyId, password: secretAccessKey } = new URL(url);
   const client = new S3Client({
     endpoint,

@@ -4,8 +4,10 @@ import {
   expectStatus,
   fileForm,
   findOperation,
+  onKubernetes,
   openEventStream,
   operations,
+  SandboxClient,
   sharedServer,
   UNKNOWN_EXECUTION,
   UNKNOWN_SESSION,
@@ -103,13 +105,14 @@ const now = new Date().toISOString();
 
 const cases: Record<string, Case> = {
   pauseSession: {
-    success: async () => [200, ['POST', `${session(await api.createSession())}/pause`]],
+    success: async () => [200, ['POST', `${session(await pausable())}/pause`]],
     refusal: missingSession('POST', '/pause'),
   },
   resumeSession: {
     async success() {
-      const path = session(await api.createSession());
-      await api.post(`${path}/pause`, undefined);
+      const id = await pausable();
+      const path = session(id);
+      await new SandboxClient(api, id).act('pause');
       return [200, ['POST', `${path}/resume`]];
     },
     refusal: () => [409, 'Sandbox.StateConflict', ['POST', `${session()}/resume`]],
@@ -195,6 +198,11 @@ const cases: Record<string, Case> = {
     exited_at: now,
   })),
 };
+
+/** On Kubernetes only a sandbox is. */
+async function pausable(): Promise<string> {
+  return onKubernetes ? (await SandboxClient.create(api)).id : api.createSession();
+}
 
 function send(client: ApiClient, operationId: string, [method, path, options]: Call) {
   expect(findOperation(method, path)?.id).toBe(operationId);

@@ -1,5 +1,5 @@
 import { eventually } from '@paddock/testing';
-import { countHostProcesses, useSharedServer } from '../support';
+import { countHostProcesses, itOnThisHost, useSharedServer } from '../support';
 
 const AWKWARD = `two  spaces, "double" and 'single' quotes, $HOME, \`id\`, a \\ and\na newline`;
 
@@ -37,7 +37,7 @@ describe("an execution's children", () => {
     expect(result).toMatchObject({ status: 'completed', stdout: expect.stringMatching(/^\d+\n$/) });
   });
 
-  it('end with it, even in a session of their own', async () => {
+  itOnThisHost('end with it, even in a session of their own', async () => {
     const marker = `child-${sessionId}`;
     const executionId = await api.submit(
       sessionId,

@@ -1,5 +1,5 @@
 import { eventually } from '@paddock/testing';
-import { countHostProcesses, expectError, useSharedServer } from '../support';
+import { countHostProcesses, expectError, itOnThisHost, useSharedServer } from '../support';
 
 const api = useSharedServer();
 let sessionId: string;
@@ -73,7 +73,7 @@ def handler(event):
     expect(await api.paths(sessionId, 'odd')).toEqual(['odd/plain']);
   });
 
-  it('are saved when a session is deleted in the middle of an execution', async () => {
+  itOnThisHost('are saved when a session is deleted in the middle of an execution', async () => {
     const ending = await api.createSession();
     await api.submit(ending, `printf unfinished > work.txt; exec -a ${ending} sleep 100`);
     await eventually(async () => expect(countHostProcesses(ending)).toBe(1));

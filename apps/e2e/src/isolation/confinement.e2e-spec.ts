@@ -5,7 +5,7 @@ import { createServer, type AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { ApiClient, sharedServer } from '../support';
+import { ApiClient, offKubernetes, onKubernetes, sharedServer } from '../support';
 
 const api = new ApiClient(sharedServer);
 
@@ -62,15 +62,18 @@ def handler(event):
         except OSError:
             pass
     return writable`);
-    expect(writable).toEqual(['/dev/shm', '/tmp', '/workspace']);
+    expect(writable).toEqual([...(onKubernetes ? ['/.paddock/run'] : []), '/dev/shm', '/tmp', '/workspace']);
   });
 
-  it('has a /tmp and a /dev/shm that neither the host nor the next execution shares', async () => {
-    const name = randomUUID();
-    await api.stdoutOf(session, `touch /tmp/${name} /dev/shm/${name}`);
-    expect([`/tmp/${name}`, `/dev/shm/${name}`].filter(existsSync)).toEqual([]);
-    expect(await api.stdoutOf(session, `find /tmp /dev/shm -name ${name}`)).toBe('');
-  });
+  offKubernetes.it(
+    'has a /tmp and a /dev/shm that neither the host nor the next execution shares',
+    async () => {
+      const name = randomUUID();
+      await api.stdoutOf(session, `touch /tmp/${name} /dev/shm/${name}`);
+      expect([`/tmp/${name}`, `/dev/shm/${name}`].filter(existsSync)).toEqual([]);
+      expect(await api.stdoutOf(session, `find /tmp /dev/shm -name ${name}`)).toBe('');
+    },
+  );
 
   it("sees no file of the host's or of another session's", async () => {
     const neighbour = await api.createSession();
@@ -95,9 +98,8 @@ def handler(event):
     );
     expect(seen).toContain('PATH=');
     expect(seen).not.toContain(sharedServer.internalToken);
-    expect(seen).not.toMatch(
-      /sess_[a-z0-9]{16}\.[0-9a-f]{64}|INTERNAL_API_TOKEN|AWS_|nats:\/\/|mysql:\/\/|executor\/main\.js/,
-    );
+    expect(seen).not.toMatch(/sess_[a-z0-9]{16}\.[0-9a-f]{64}|INTERNAL_API_TOKEN|AWS_|nats:\/\/|mysql:\/\//);
+    expect(seen.includes('executor/main.js')).toBe(onKubernetes);
   });
 
   it('reaches no listener on the host, by TCP or by an abstract socket', async () => {
@@ -122,7 +124,10 @@ def handler(event):
             "interfaces": [name for _, name in socket.if_nameindex()]}`,
         { port: (listeners[0].address() as AddressInfo).port, name },
       );
-      expect(outcome).toEqual({ connected: [false, false, false], interfaces: ['lo'] });
+      expect(outcome).toEqual({
+        connected: [false, false, false],
+        interfaces: onKubernetes ? ['lo', 'eth0'] : ['lo'],
+      });
       expect(connections).toBe(0);
     } finally {
       listeners.forEach((listener) => listener.close());

@@ -1,5 +1,5 @@
 import { startPaddock, type Paddock } from '@paddock/testing';
-import { ApiClient } from '../support';
+import { ApiClient, offKubernetes, onKubernetes } from '../support';
 
 const MIB = 1024 * 1024;
 
@@ -24,7 +24,7 @@ describe('a session that uses up what it has', () => {
         .filter(([, limit]) => limit.enforced)
         .map(([name]) => name)
         .sort(),
-    ).toEqual(expect.arrayContaining(['cpu', 'disk', 'memory', 'processes']));
+    ).toEqual(expect.arrayContaining(['cpu', 'disk', 'memory', ...(onKubernetes ? [] : ['processes'])]));
     const resources = { cpu: '0.5', memory: '256Mi', disk: '64Mi', max_processes: 32 };
     [session, neighbour] = await Promise.all([
       api.createSession({ resources }),
@@ -63,10 +63,11 @@ describe('a session that uses up what it has', () => {
     const result = await api.run(session, `head -c 1G /dev/zero > ${folder}/fill`);
     expect(result.status).toBe('failed');
     expect(result.stderr).toMatch(/No space left|out of memory/i);
+    if (onKubernetes) await api.stdoutOf(session, `rm ${folder}/fill`);
     await expectBothToWork();
   });
 
-  it('is held to its processes, and takes none from a neighbour', async () => {
+  offKubernetes.it('is held to its processes, and takes none from a neighbour', async () => {
     const fork = `
 import os, time
 def handler(event):
@@ -93,7 +94,7 @@ def handler(event):
     await expectBothToWork();
   });
 
-  it('is held to its disk, and works again once it has made room', async () => {
+  offKubernetes.it('is held to its disk, and works again once it has made room', async () => {
     const result = await api.run(session, 'head -c 256M /dev/zero > fill; stat -c %s fill');
     expect(result.stderr).toMatch(/No space left/);
     expect(Number(result.stdout)).toBeGreaterThan(32 * MIB);

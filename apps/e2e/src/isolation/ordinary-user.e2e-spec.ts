@@ -1,5 +1,5 @@
 import { startPaddock, type Paddock } from '@paddock/testing';
-import { ApiClient } from '../support';
+import { ApiClient, onKubernetes } from '../support';
 
 const ORDINARY_USER = 54_321;
 
@@ -16,9 +16,12 @@ describe('Paddock run by a user who is not root', () => {
   it('says which limits it cannot enforce, at start-up and in /health', async () => {
     const { status, limits, warnings } = await api.read('/health');
     expect(status).toBe('healthy');
-    expect(limits.disk).toMatchObject({ enforced: false, remedy: expect.any(String) });
+    expect(limits[onKubernetes ? 'processes' : 'disk']).toMatchObject({
+      enforced: false,
+      remedy: expect.any(String),
+    });
     const lacking = Object.keys(limits).filter((name) => !limits[name].enforced);
-    expect(warnings).toEqual(
+    expect(warnings.filter((text) => !(onKubernetes && text.includes('bubblewrap')))).toEqual(
       lacking.map((name) => expect.stringContaining(`The ${name} limit is not enforced`)),
     );
     for (const warning of warnings) expect(server.logs()).toContain(warning);

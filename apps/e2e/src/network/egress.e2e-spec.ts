@@ -8,6 +8,7 @@ import {
   EGRESS_PORT,
   expectRefusal,
   expectStatus,
+  offKubernetes,
   probe,
   reachable,
   SandboxClient,
@@ -37,7 +38,7 @@ const uplinks = () =>
     )
     .map(([pid]) => Number(pid));
 
-describe('what no policy opens', () => {
+offKubernetes.describe('what no policy opens', () => {
   const closed = [NODE.v4, NODE.v6, HOSTS.backEnd, HOSTS.private, HOSTS.private6, HOSTS.linkLocal];
 
   it('is the node, a back end, and private and link-local hosts, by address or by name', async () => {
@@ -75,7 +76,7 @@ describe('what no policy opens', () => {
   });
 });
 
-it('a network leaves alone the mounts that the host shares, as systemd does all', async () => {
+offKubernetes.it('a network leaves alone the mounts that the host shares, as systemd does all', async () => {
   const run = (script: string) =>
     execFileSync('sh', ['-ec', script], { cwd: internet().files, encoding: 'utf8' });
   run('mkdir outer; mount -t tmpfs --make-shared none outer');
@@ -111,7 +112,7 @@ it('pip, npm and git fetch over HTTPS', async () => {
   expect(await sandbox.output(fetch)).toBe('from pip\nfrom npm\nfrom git');
 });
 
-describe('a policy', () => {
+offKubernetes.describe('a policy', () => {
   it('that allows A by name blocks B by name and by address, and asks nobody for a denied name', async () => {
     const sandbox = await under(allow('a.test'));
     expect(await reachable(sandbox, ['a.test', 'secret.b.test', 'secret.a.test', b, b6])).toEqual(['a.test']);

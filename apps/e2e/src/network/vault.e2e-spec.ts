@@ -6,6 +6,7 @@ import {
   EGRESS_PORT,
   expectRefusal,
   expectStatus,
+  onKubernetes,
   runPython,
   SandboxClient,
   useNetworkedServer,
@@ -36,12 +37,13 @@ async function withVault(): Promise<SandboxClient> {
   return sandbox;
 }
 
+// Behind the proxy of Kubernetes, a program must heed HTTPS_PROXY. npm does, and Node 20's own fetch does not.
 it('a secret goes with the requests that match, from any program, and with no others', async () => {
   const sandbox = await withVault();
   await sandbox.output(`set -e
     curl -sS https://api.test/v1/curl -H 'Authorization: own' -d body
     python3 -c 'import urllib.request as r; r.urlopen("https://api.test/v1/python")'
-    node -e 'fetch("https://api.test/v1/node")'
+    ${onKubernetes ? 'npm view --registry https://api.test/v1 --no-update-notifier node || true' : `node -e 'fetch("https://api.test/v1/node")'`}
     curl -sS https://api.test/other; curl -sS http://api.test/v1/plain; curl -sS --path-as-is https://api.test/v1/../climbed
     curl -sS https://api.test/v1/elsewhere -H 'Host: a.test'; curl -sSk https://a.test/v1/fronted -H 'Host: api.test'`);
   for (const url of ['/v1/curl', '/v1/python', '/v1/node'])

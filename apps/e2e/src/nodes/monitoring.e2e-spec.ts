@@ -1,5 +1,5 @@
 import { eventually } from '@paddock/testing';
-import { expectError, expectInvalid, expectStatus, useOwnServer } from '../support';
+import { expectError, expectInvalid, expectStatus, onKubernetes, useOwnServer } from '../support';
 
 const MIB = 1024 * 1024;
 const WAIT = { timeoutMs: 30_000 };
@@ -56,7 +56,7 @@ describe('containers', () => {
         { ...expected, usage: { cpu_alert: false } },
       ]);
     }, WAIT);
-    expect(await containers({ runtime_type: 'kubernetes' })).toEqual([]);
+    expect(await containers({ runtime_type: onKubernetes ? 'docker' : 'kubernetes' })).toEqual([]);
     await api.deleteSession(session);
     expectError(
       await api.get(`/api/v1/containers/${container_id}`),
@@ -109,7 +109,7 @@ describe('a warm pool', () => {
         api.createSession({
           template_id: 'pooled',
           env_vars: { NAME: name },
-          resources: { memory: '300Mi', max_processes: 40 },
+          resources: onKubernetes ? {} : { memory: '300Mi', max_processes: 40 },
         }),
       ),
     );
@@ -119,15 +119,20 @@ describe('a warm pool', () => {
     const show =
       'echo $NAME $(ulimit -u) $(cat /sys/fs/cgroup/memory.max /sys/fs/cgroup/memory/memory.limit_in_bytes 2>/dev/null)';
     expect(await Promise.all(sessions.map((id) => api.stdoutOf(id, show)))).toEqual(
-      ['a', 'b', 'c'].map((name) => expect.stringMatching(new RegExp(`^${name} 4\\d ${300 * MIB}\n$`))),
+      ['a', 'b', 'c'].map((name) =>
+        expect.stringMatching(onKubernetes ? `^${name} ` : `^${name} 4\\d ${300 * MIB}\n$`),
+      ),
     );
     await Promise.all(sessions.map((id) => api.deleteSession(id)));
     await fullPool(used);
   });
 
-  it('is passed over for a session that wants another disk', async () => {
+  it('is passed over for a session that wants a limit that cannot be changed', async () => {
     const members = await fullPool();
-    const session = await api.createSession({ template_id: 'pooled', resources: { disk: '2Gi' } });
+    const session = await api.createSession({
+      template_id: 'pooled',
+      resources: onKubernetes ? { memory: '300Mi' } : { disk: '2Gi' },
+    });
     expect(members).not.toContain((await api.session(session)).container_id);
   });
 

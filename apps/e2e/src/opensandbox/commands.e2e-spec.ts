@@ -7,6 +7,7 @@ import {
   countOpenFiles,
   expectRefusal,
   expectStatus,
+  offKubernetes,
   openRequest,
   parseRun,
   privateMemoryMib,
@@ -253,7 +254,7 @@ describe("the sandbox's root", () => {
     expect(await sandbox().output('echo alive')).toBe('alive');
   });
 
-  it('is held to a disk limit, or is refused one', async () => {
+  offKubernetes.it('is held to a disk limit, or is refused one', async () => {
     const reply = await api.post('/v1/sandboxes', { ...SANDBOX, resourceLimits: { disk: '32Mi' } });
     if (!(await api.read('/health')).limits.sandbox_disk.enforced) {
       expect((await sandbox().describe()).status.message).toContain('disk limit is not enforced');

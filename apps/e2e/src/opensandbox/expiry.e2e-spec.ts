@@ -1,6 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { eventually } from '@paddock/testing';
-import { containerPids, expectRefusal, expectStatus, SandboxClient, useOwnServer } from '../support';
+import {
+  containerPids,
+  expectRefusal,
+  expectStatus,
+  itOnThisHost,
+  onKubernetes,
+  SandboxClient,
+  useOwnServer,
+} from '../support';
 
 const { api, server } = useOwnServer({
   PADDOCK_CHECK_SECONDS: '1',
@@ -14,33 +22,39 @@ const renew = ({ path }: SandboxClient, expiresAt: number | string) =>
     expiresAt: typeof expiresAt === 'string' ? expiresAt : new Date(expiresAt),
   });
 
-it('a restart keeps a renewal, an expiry, a pause, a running command and a sandbox that never expires', async () => {
-  const [renewed, expiring, paused, manual] = await Promise.all(
-    [600, 600, 600, null].map((timeout) => SandboxClient.create(api, { timeout })),
-  );
-  const { container_id } = await api.session(expiring.id);
-  const later = new Date(Date.now() + 3_600_000).toISOString();
-  expectStatus(await renew(renewed, Date.now() + 2000), 200);
-  expect(expectStatus(await renew(renewed, later.slice(0, -1)), 200)).toEqual({ expiresAt: later });
-  await paused.code('kept = 42', { language: 'python' });
-  await paused.act('pause');
-  const { events } = await manual.run('until [ -e go ]; do sleep 0.05; done; echo done', {
-    background: true,
-  });
-  expectStatus(await renew(expiring, Date.now() + 2000), 200);
+itOnThisHost(
+  'a restart keeps a renewal, an expiry, a pause, a running command and a sandbox that never expires',
+  async () => {
+    const [renewed, expiring, paused, manual] = await Promise.all(
+      [600, 600, 600, null].map((timeout) => SandboxClient.create(api, { timeout })),
+    );
+    const { container_id } = await api.session(expiring.id);
+    const later = new Date(Date.now() + 3_600_000).toISOString();
+    expectStatus(await renew(renewed, Date.now() + 2000), 200);
+    expect(expectStatus(await renew(renewed, later.slice(0, -1)), 200)).toEqual({ expiresAt: later });
+    await paused.code('kept = 42; open("/kept", "w").write("42")', { language: 'python' });
+    await paused.act('pause');
+    const { events } = await manual.run('until [ -e go ]; do sleep 0.05; done; echo done', {
+      background: true,
+    });
+    expectStatus(await renew(expiring, Date.now() + 2000), 200);
 
-  await server().restart();
-  await eventually(() => expect(containerPids(container_id)).toEqual([]));
-  expectRefusal(await api.get(expiring.path), 404, 'SANDBOX::NOT_FOUND');
-  expect(await renewed.describe()).toMatchObject({ expiresAt: later, status: { state: 'Running' } });
-  expect((await paused.describe()).status.state).toBe('Paused');
-  await paused.act('resume');
-  expect((await paused.code('kept', { language: 'python' })).results).toEqual([{ text: '42' }]);
-  await manual.output('touch go');
-  await eventually(async () =>
-    expect((await manual.execd('GET', `/command/${events[0].text}/logs`)).text).toBe('done\n'),
-  );
-});
+    await server().restart();
+    await eventually(() => expect(containerPids(container_id)).toEqual([]));
+    expectRefusal(await api.get(expiring.path), 404, 'SANDBOX::NOT_FOUND');
+    expect(await renewed.describe()).toMatchObject({ expiresAt: later, status: { state: 'Running' } });
+    expect((await paused.describe()).status.state).toBe('Paused');
+    await paused.act('resume');
+    expect(
+      (await paused.code(onKubernetes ? 'int(open("/kept").read())' : 'kept', { language: 'python' }))
+        .results,
+    ).toEqual([{ text: '42' }]);
+    await manual.output('touch go');
+    await eventually(async () =>
+      expect((await manual.execd('GET', `/command/${events[0].text}/logs`)).text).toBe('done\n'),
+    );
+  },
+);
 
 it('a renewal at the moment of expiry either holds or is refused', async () => {
   const sandboxes = await Promise.all([0, 1, 2, 3, 4].map(() => SandboxClient.create(api)));

@@ -7,6 +7,9 @@ import {
   containerPids,
   expectRefusal,
   expectStatus,
+  itOnThisHost,
+  offKubernetes,
+  onKubernetes,
   openRequest,
   SANDBOX,
   SandboxClient,
@@ -19,7 +22,7 @@ const create = (fields = {}) => SandboxClient.create(api, fields);
 const unique = () => Math.random().toString(36).slice(2);
 const ARCH = process.arch === 'x64' ? 'amd64' : 'arm64';
 
-it('a sandbox is a running machine when its create returns, and is gone once deleted', async () => {
+itOnThisHost('a sandbox is a running machine when its create returns, and is gone once deleted', async () => {
   const fields = {
     metadata: { 'example.test/team': 'a' },
     extensions: { note: 'kept' },
@@ -104,43 +107,55 @@ it('a sandbox whose caller hangs up during the create is deleted, even one that 
   await eventually(async () => expect(await listed()).toEqual([]));
 });
 
-it("an image with only busybox runs as its own user, pulled with the caller's credentials", async () => {
-  const registry = await startRegistry();
-  const passage = await admitToRuntime(registry.port);
-  try {
-    const uri = registry.busybox.replace(/:1$/, ':user');
-    const wrong = await api.post('/v1/sandboxes', {
-      ...SANDBOX,
-      image: { uri, auth: { username: 'tester', password: 'wrong-password' } },
-    });
-    expectRefusal(wrong, 400, 'SANDBOX::START_FAILED', 'could not be pulled');
-    const sandbox = await create({ image: { uri, auth: registry.credentials } });
-    expect(
-      await sandbox.output(
-        'id -u; pwd; echo $FROM_IMAGE; touch mine; touch /bin/x 2>/dev/null || echo refused',
-      ),
-    ).toBe('1234\n/home/app\nyes\nrefused');
-    expect(await sandbox.output('touch /bin/x; stat -c %u /bin/busybox /home/app/mine', { uid: 0 })).toBe(
-      '0\n1234',
-    );
-    expect((await sandbox.code('6 * 7', { language: 'javascript' })).results).toEqual([{ text: '42' }]);
-    expectRefusal(
-      await sandbox.execd('POST', '/code/context', { json: { language: 'python' } }),
-      400,
-      'NOT_SUPPORTED',
-      'python3',
-    );
-    const shown = [
-      wrong.text,
-      sharedServer.logText(),
-      JSON.stringify([await sandbox.describe(), await api.session(sandbox.id)]),
-      (await api.get(`${sandbox.path}/diagnostics/summary`)).text,
-    ];
-    expect(shown.join()).not.toMatch(/wrong-password|test-password/);
-  } finally {
-    await Promise.all([passage.stop(), registry.stop()]);
-  }
-});
+itOnThisHost(
+  "an image with only busybox runs as its own user, pulled with the caller's credentials",
+  async () => {
+    const registry = await startRegistry();
+    const passage = await admitToRuntime(registry.port);
+    try {
+      const uri = registry.busybox.replace(/:1$/, ':user');
+      const wrong = await api.post('/v1/sandboxes', {
+        ...SANDBOX,
+        image: { uri, auth: { username: 'tester', password: 'wrong-password' } },
+      });
+      expectRefusal(wrong, 400, 'SANDBOX::START_FAILED', 'could not be pulled');
+      const sandbox = await create({ image: { uri, auth: registry.credentials } });
+      expect(
+        await sandbox.output(
+          'id -u; pwd; echo $FROM_IMAGE; touch mine; touch /bin/x 2>/dev/null || echo refused',
+        ),
+      ).toBe('1234\n/home/app\nyes\nrefused');
+      // On Kubernetes the executor is the image's user too.
+      if (onKubernetes)
+        expectRefusal(
+          await sandbox.execd('POST', '/command', { json: { command: 'id', uid: 0 } }),
+          400,
+          'INVALID_REQUEST_BODY',
+          'uid 0',
+        );
+      else
+        expect(await sandbox.output('touch /bin/x; stat -c %u /bin/busybox /home/app/mine', { uid: 0 })).toBe(
+          '0\n1234',
+        );
+      expect((await sandbox.code('6 * 7', { language: 'javascript' })).results).toEqual([{ text: '42' }]);
+      expectRefusal(
+        await sandbox.execd('POST', '/code/context', { json: { language: 'python' } }),
+        400,
+        'NOT_SUPPORTED',
+        'python3',
+      );
+      const shown = [
+        wrong.text,
+        sharedServer.logText(),
+        JSON.stringify([await sandbox.describe(), await api.session(sandbox.id)]),
+        (await api.get(`${sandbox.path}/diagnostics/summary`)).text,
+      ];
+      expect(shown.join()).not.toMatch(/wrong-password|test-password/);
+    } finally {
+      await Promise.all([passage.stop(), registry.stop()]);
+    }
+  },
+);
 
 it('sandboxes are listed newest first, by state and metadata, in pages', async () => {
   const test = unique();
@@ -177,7 +192,7 @@ it('sandboxes are listed newest first, by state and metadata, in pages', async (
   );
 });
 
-it('five rounds of pausing lose nothing, and a paused sandbox stands still', async () => {
+offKubernetes.it('five rounds of pausing lose nothing, and a paused sandbox stands still', async () => {
   const sandbox = await create({
     entrypoint: ['sh', '-c', 'while :; do echo tick >> /ticks; sleep 0.02; done'],
   });
@@ -206,7 +221,7 @@ it('five rounds of pausing lose nothing, and a paused sandbox stands still', asy
 });
 
 describe('the two dialects', () => {
-  it('a session is listed, reached and paused as a sandbox, and stays confined', async () => {
+  it('a session is listed and reached as a sandbox, and stays confined', async () => {
     const session = await api.createSession({ env_vars: { NAME: 'mine' } });
     const sandbox = new SandboxClient(api, session);
     expect((await api.read('/v1/sandboxes', { pageSize: 200 })).items).toContainEqual(
@@ -215,7 +230,7 @@ describe('the two dialects', () => {
     await api.upload(session, 'in.txt', 'hello');
     expect(
       await sandbox.output(
-        'id -u; echo $NAME; tr a-z A-Z < in.txt > out.txt; touch /etc/x 2>/dev/null || ls -A /.paddock/channel; unshare -U true 2>/dev/null || echo confined',
+        'id -u; echo $NAME; tr a-z A-Z < in.txt > out.txt; touch /etc/x 2>/dev/null || ls -A /.paddock/channel 2>/dev/null; unshare -U true 2>/dev/null || echo confined',
       ),
     ).toBe('1000\nmine\nconfined');
     expectRefusal(
@@ -225,7 +240,11 @@ describe('the two dialects', () => {
       'uid 0',
     );
     await eventually(async () => expect(String(await api.download(session, 'out.txt'))).toBe('HELLO'));
+  });
 
+  offKubernetes.it('a session is paused as a sandbox, unless it has work', async () => {
+    const session = await api.createSession();
+    const sandbox = new SandboxClient(api, session);
     await sandbox.act('pause');
     expect((await api.read('/api/v1/sessions', { status: 'paused' })).sessions).toContainEqual(
       expect.objectContaining({ session_id: session, status: 'paused' }),
@@ -271,8 +290,12 @@ describe('the two dialects', () => {
       stdout: 'started\n',
     });
     expect(expectStatus(await api.post(`${path}/pause`, undefined), 200).status).toBe('paused');
+    if (onKubernetes) await sandbox.reaches('Paused');
     expect((await sandbox.describe()).status.state).toBe('Paused');
-    expect(expectStatus(await api.post(`${path}/resume`, undefined), 200).status).toBe('running');
+    expect(expectStatus(await api.post(`${path}/resume`, undefined), 200).status).toBe(
+      onKubernetes ? 'paused' : 'running',
+    );
+    await sandbox.reaches('Running');
     expect(await sandbox.output('cat /workspace/out.txt')).toBe('mine');
   });
 });

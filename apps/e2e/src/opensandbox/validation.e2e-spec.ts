@@ -1,4 +1,11 @@
-import { expectRefusal, SANDBOX, SandboxClient, UNKNOWN_SESSION, useSharedServer } from '../support';
+import {
+  expectRefusal,
+  onKubernetes,
+  SANDBOX,
+  SandboxClient,
+  UNKNOWN_SESSION,
+  useSharedServer,
+} from '../support';
 
 const api = useSharedServer();
 const INVALID = 'SANDBOX::INVALID_PARAMETER';
@@ -67,8 +74,8 @@ it.each<[object, string, string]>([
   ]),
   [
     volume({ pvc: undefined, host: { path: '/tmp' } }),
-    'VOLUME::HOST_PATH_NOT_ALLOWED',
-    'PADDOCK_HOST_VOLUMES',
+    onKubernetes ? 'VOLUME::UNSUPPORTED_BACKEND' : 'VOLUME::HOST_PATH_NOT_ALLOWED',
+    onKubernetes ? 'only a pvc' : 'PADDOCK_HOST_VOLUMES',
   ],
   [volume({ pvc: { claimName: 'absent', createIfNotExists: false } }), 'VOLUME::PVC_NOT_FOUND', 'absent'],
   [volume({ pvc: undefined, ossfs: bucket }), 'VOLUME::INVALID_OSSFS_ENDPOINT', 'PADDOCK_BUCKET_ENDPOINTS'],

@@ -10,7 +10,15 @@ import {
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { eventually, startPaddock, startS3, type Paddock, type S3Server } from '@paddock/testing';
-import { ApiClient, commandLineOf, expectRefusal, SANDBOX, SandboxClient } from '../support';
+import {
+  ApiClient,
+  commandLineOf,
+  expectRefusal,
+  offKubernetes,
+  onKubernetes,
+  SANDBOX,
+  SandboxClient,
+} from '../support';
 
 const scratch = mkdtempSync(join(tmpdir(), 'paddock-volumes-'));
 const [allowed, forbidden] = [join(scratch, 'allowed'), join(scratch, 'allowed-not')];
@@ -59,7 +67,7 @@ afterAll(async () => {
   rmSync(scratch, { recursive: true });
 }, 120_000);
 
-describe('a host volume', () => {
+offKubernetes.describe('a host volume', () => {
   it('is shared both ways, whole or in part, and is still there after its sandbox', async () => {
     const path = join(allowed, 'a b,c:数据');
     mkdirSync(path);
@@ -106,11 +114,12 @@ describe('a named volume', () => {
       'shared\nread-only',
     );
     await user.delete();
-    expectRefusal(
-      await attempt({ pvc: { ...doomed.pvc, createIfNotExists: false } }),
-      400,
-      'VOLUME::PVC_NOT_FOUND',
-    );
+    if (!onKubernetes)
+      expectRefusal(
+        await attempt({ pvc: { ...doomed.pvc, createIfNotExists: false } }),
+        400,
+        'VOLUME::PVC_NOT_FOUND',
+      );
 
     const lasting = claim({ deleteOnSandboxTermination: false });
     for (const [deleteOnSandboxTermination, lines] of [
@@ -141,7 +150,7 @@ describe('a named volume', () => {
   });
 });
 
-describe('a bucket', () => {
+offKubernetes.describe('a bucket', () => {
   const bucket = (fields = {}) => ({
     ossfs: {
       bucket: store.PADDOCK_S3_BUCKET,

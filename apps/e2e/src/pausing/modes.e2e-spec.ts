@@ -1,8 +1,11 @@
+import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { eventually } from '@paddock/testing';
 import {
+  DEFAULT_PAUSE_MODE,
   expectRefusal,
   expectStatus,
+  onKubernetes,
   SANDBOX,
   SandboxClient,
   sharedServer,
@@ -19,14 +22,14 @@ const hasContainer = async ({ id }: SandboxClient) =>
 
 afterEach(() => api.cleanUp());
 
-it.each([
-  ['Freeze', { root: 5, starts: 1, container: true }],
+it.each<[string, any]>([
+  ...(onKubernetes ? [] : [['Freeze', { root: 5, starts: 1, container: true }] as [string, any]]),
   ['Rootfs', { root: 5, starts: 6, container: false }],
   ['Stop', { root: 0, starts: 1, container: false }],
 ])(
   'five rounds of %s lose nothing that it keeps',
   async (mode, kept) => {
-    const volume = `rounds-${mode.toLowerCase()}`;
+    const volume = `rounds-${randomUUID()}`;
     const sandbox = await SandboxClient.create(api, {
       ...COUNTING,
       ...pvc(volume, { deleteOnSandboxTermination: true }),
@@ -65,11 +68,12 @@ it.each([
     await sandbox.delete();
     for (const id of [...snapshots, snapshot?.id ?? 'none'])
       await eventually(async () => expectStatus(await api.get(`/v1/snapshots/${id}`), 404));
-    expectRefusal(
-      await api.post('/v1/sandboxes', { ...SANDBOX, ...pvc(volume, { createIfNotExists: false }) }),
-      400,
-      'VOLUME::PVC_NOT_FOUND',
-    );
+    if (!onKubernetes)
+      expectRefusal(
+        await api.post('/v1/sandboxes', { ...SANDBOX, ...pvc(volume, { createIfNotExists: false }) }),
+        400,
+        'VOLUME::PVC_NOT_FOUND',
+      );
   },
   120_000,
 );
@@ -104,7 +108,7 @@ it('a pause that is wrong, or that overlaps another, is refused and changes noth
     [{ operatingMode: 'Rootfs', snapshotStrategy: { snapshotClaimTemplateName: 'absent' } }, 'absent'],
     [{ operatingMode: 'Rootfs', snapshotStrategy: { claim: { prefix: '../up' } } }, 'prefix'],
     [{ operatingMode: 'Rootfs', snapshotStrategy: { claim: { secretAccessKey: 'x' } } }, 'secretAccessKey'],
-    [{ snapshotStrategy: { claim: {} } }, 'Freeze'],
+    [{ operatingMode: onKubernetes ? 'Freeze' : undefined, snapshotStrategy: { claim: {} } }, 'Freeze'],
   ];
   for (const [json, names] of refusals)
     expectRefusal(await pause(json), 400, 'SANDBOX::INVALID_PARAMETER', names);
@@ -112,13 +116,13 @@ it('a pause that is wrong, or that overlaps another, is refused and changes noth
     await pause({ operatingMode: 'Hibernate' }),
     400,
     'SANDBOX::UNSUPPORTED_PAUSE_MODE',
-    'Its modes are Stop, Freeze, Rootfs.',
+    onKubernetes ? 'Its modes are Stop, Rootfs.' : 'Its modes are Stop, Freeze, Rootfs.',
   );
   expectRefusal(
     await pause({ operatingMode: 'Rootfs' }, `/v1/sandboxes/${await api.createSession()}`),
     400,
     'SANDBOX::UNSUPPORTED_PAUSE_MODE',
-    'Its modes are Freeze.',
+    onKubernetes ? 'It has no mode' : 'Its modes are Freeze.',
   );
 
   const statuses = async (call: () => Promise<{ status: number }>) =>
@@ -132,7 +136,7 @@ it('a pause that is wrong, or that overlaps another, is refused and changes noth
   );
   expect(await statuses(() => api.post(`${sandbox.path}/resume`, undefined))).toEqual([202, 409, 409]);
   expectStatus(await pause({}), 202);
-  expect((await sandbox.describe()).operatingMode).toBe('Freeze');
+  expect((await sandbox.describe()).operatingMode).toBe(DEFAULT_PAUSE_MODE);
 });
 
 it('a sandbox leaves its pool on a pause, and resumes after that has gone', async () => {
@@ -165,7 +169,7 @@ it('a sandbox leaves its pool on a pause, and resumes after that has gone', asyn
   await eventually(async () => expect(await sandbox.output('echo $A; wc -l < /starts')).toBe('pool\n2'));
 });
 
-it.each(['Freeze', 'Rootfs'])(
+it.each([...new Set([DEFAULT_PAUSE_MODE, 'Rootfs'])])(
   'a sandbox that asks for it is paused by %s when idle, and woken by the next requests',
   async (mode) => {
     const sandbox = await SandboxClient.create(api, {
@@ -183,7 +187,7 @@ it.each(['Freeze', 'Rootfs'])(
       'kept',
     ]);
 
-    await sandbox.pause('Freeze');
+    await sandbox.pause(DEFAULT_PAUSE_MODE);
     expectStatus(await sandbox.execd('GET', '/ping'), 409);
     expect(
       sharedServer

@@ -1,5 +1,5 @@
 import { eventually, startPaddock, type Paddock } from '@paddock/testing';
-import { ApiClient, commandLineOf, containerPids, executorPid, servicePid } from '../support';
+import { ApiClient, commandLineOf, containerPids, executorPid, itOnThisHost, servicePid } from '../support';
 
 const WAIT = { timeoutMs: 45_000 };
 
@@ -28,55 +28,65 @@ describe('after a crash', () => {
 
   afterAll(() => server?.stop());
 
-  it('of every service and NATS at once, a running execution ends once, and those behind it follow', async () => {
-    const session = await api.createSession();
-    const { id, container } = await begin(session);
-    const behind = await api.submit(session, 'cat runs');
-    const pids = ['api', 'sessions', 'executions', 'templates', 'files', 'containers', 'nats'].map((name) =>
-      servicePid(server.dataDirectory, name),
-    );
-    for (const pid of pids) process.kill(pid, 'SIGKILL');
-    await eventually(() => api.upload(session, 'go', ''), WAIT);
-    expect(await api.result(id)).toMatchObject({ status: 'completed', artifacts: [{ path: 'runs' }] });
-    expect(await api.result(behind)).toMatchObject({ status: 'completed', stdout: 'run\n' });
-    expect(await execution(id)).toMatchObject({ retry_count: 0 });
-    expect(await api.session(session)).toMatchObject({ status: 'running', container_id: container });
-  }, 120_000);
+  itOnThisHost(
+    'of every service and NATS at once, a running execution ends once, and those behind it follow',
+    async () => {
+      const session = await api.createSession();
+      const { id, container } = await begin(session);
+      const behind = await api.submit(session, 'cat runs');
+      const pids = ['api', 'sessions', 'executions', 'templates', 'files', 'containers', 'nats'].map((name) =>
+        servicePid(server.dataDirectory, name),
+      );
+      for (const pid of pids) process.kill(pid, 'SIGKILL');
+      await eventually(() => api.upload(session, 'go', ''), WAIT);
+      expect(await api.result(id)).toMatchObject({ status: 'completed', artifacts: [{ path: 'runs' }] });
+      expect(await api.result(behind)).toMatchObject({ status: 'completed', stdout: 'run\n' });
+      expect(await execution(id)).toMatchObject({ retry_count: 0 });
+      expect(await api.session(session)).toMatchObject({ status: 'running', container_id: container });
+    },
+    120_000,
+  );
 
-  it('of the executor, the execution is retried in a new container that has the saved workspace', async () => {
-    const session = await api.createSession();
-    await api.upload(session, 'data/数据.txt', 'uploaded');
-    await api.stdoutOf(session, 'mkdir empty; echo "echo made" > tool; chmod 750 tool; ln -s tool link');
-    const { id, container } = await begin(
-      session,
-      {},
-      'cat data/*; ./link; stat -c %a tool; ls -d empty; cat runs',
-    );
-    process.kill(executorPid(container), 'SIGKILL');
-    await eventually(
-      async () => expect(await execution(id)).toMatchObject({ retry_count: 1, status: 'running' }),
-      WAIT,
-    );
-    expect(containerPids(container)).toEqual([]);
-    await api.upload(session, 'go', '');
-    expect(await api.result(id)).toMatchObject({
-      status: 'completed',
-      stdout: 'uploadedmade\n750\nempty\nrun\n',
-    });
-  });
+  itOnThisHost(
+    'of the executor, the execution is retried in a new container that has the saved workspace',
+    async () => {
+      const session = await api.createSession();
+      await api.upload(session, 'data/数据.txt', 'uploaded');
+      await api.stdoutOf(session, 'mkdir empty; echo "echo made" > tool; chmod 750 tool; ln -s tool link');
+      const { id, container } = await begin(
+        session,
+        {},
+        'cat data/*; ./link; stat -c %a tool; ls -d empty; cat runs',
+      );
+      process.kill(executorPid(container), 'SIGKILL');
+      await eventually(
+        async () => expect(await execution(id)).toMatchObject({ retry_count: 1, status: 'running' }),
+        WAIT,
+      );
+      expect(containerPids(container)).toEqual([]);
+      await api.upload(session, 'go', '');
+      expect(await api.result(id)).toMatchObject({
+        status: 'completed',
+        stdout: 'uploadedmade\n750\nempty\nrun\n',
+      });
+    },
+  );
 
-  it('of the executor with no retry allowed, the execution is crashed and the session goes on', async () => {
-    const session = await api.createSession();
-    const { id, container } = await begin(session, { max_retries: 0 });
-    process.kill(executorPid(container), 'SIGKILL');
-    expect(await api.result(id)).toMatchObject({
-      status: 'crashed',
-      stderr: expect.stringContaining('crashed'),
-    });
-    expect(await api.stdoutOf(session, 'echo next')).toBe('next\n');
-  });
+  itOnThisHost(
+    'of the executor with no retry allowed, the execution is crashed and the session goes on',
+    async () => {
+      const session = await api.createSession();
+      const { id, container } = await begin(session, { max_retries: 0 });
+      process.kill(executorPid(container), 'SIGKILL');
+      expect(await api.result(id)).toMatchObject({
+        status: 'crashed',
+        stderr: expect.stringContaining('crashed'),
+      });
+      expect(await api.stdoutOf(session, 'echo next')).toBe('next\n');
+    },
+  );
 
-  it('of an idle executor, the session has failed and its files are still there', async () => {
+  itOnThisHost('of an idle executor, the session has failed and its files are still there', async () => {
     const session = await api.createSession();
     await api.stdoutOf(session, 'echo kept > file');
     process.kill(executorPid((await api.session(session)).container_id), 'SIGKILL');
@@ -84,14 +94,17 @@ describe('after a crash', () => {
     expect(String(await api.download(session, 'file'))).toBe('kept\n');
   });
 
-  it('that leaves the executor hanging, its container is removed before the execution is called crashed', async () => {
-    const session = await api.createSession();
-    const { id, container } = await begin(session, { max_retries: 0 });
-    process.kill(executorPid(container), 'SIGSTOP');
-    expect(await api.result(id)).toMatchObject({
-      status: 'crashed',
-      stderr: expect.stringContaining('no heartbeat'),
-    });
-    expect(containerPids(container)).toEqual([]);
-  });
+  itOnThisHost(
+    'that leaves the executor hanging, its container is removed before the execution is called crashed',
+    async () => {
+      const session = await api.createSession();
+      const { id, container } = await begin(session, { max_retries: 0 });
+      process.kill(executorPid(container), 'SIGSTOP');
+      expect(await api.result(id)).toMatchObject({
+        status: 'crashed',
+        stderr: expect.stringContaining('no heartbeat'),
+      });
+      expect(containerPids(container)).toEqual([]);
+    },
+  );
 });

@@ -58,11 +58,15 @@ describe('paddock serve', () => {
   });
 
   it('stops, naming the setting, if one is wrong', async () => {
-    const { code, stdout } = await paddock(['serve'], {
+    const { code, stderr } = await paddock(['serve'], {
       PADDOCK_DATABASE_URL: 'postgres://user:hunter2@127.0.0.1/x',
     });
-    expect([code, stdout]).toEqual([1, expect.stringContaining('PADDOCK_DATABASE_URL must be')]);
-    expect(stdout).not.toContain('hunter2');
+    expect([code, stderr]).toEqual([1, expect.stringContaining('PADDOCK_DATABASE_URL must be')]);
+    expect(stderr).not.toContain('hunter2');
+    expect(await paddock(['serve'], { PADDOCK_S3_ENDPOINT: 'http://127.0.0.1:1' })).toMatchObject({
+      code: 1,
+      stdout: expect.stringContaining('PADDOCK_S3_BUCKET must be'),
+    });
   });
 });
 

@@ -1,5 +1,12 @@
 import { eventually } from '@paddock/testing';
-import { countHostProcesses, expectError, expectStatus, UNKNOWN_SESSION, useSharedServer } from '../support';
+import {
+  countHostProcesses,
+  expectError,
+  expectStatus,
+  itOnThisHost,
+  UNKNOWN_SESSION,
+  useSharedServer,
+} from '../support';
 
 const api = useSharedServer();
 
@@ -118,7 +125,7 @@ describe('deleting a session', () => {
     });
   });
 
-  it('stops its processes and fails its unfinished executions', async () => {
+  itOnThisHost('stops its processes and fails its unfinished executions', async () => {
     const sessionId = await api.createSession();
     const marker = `marker-${sessionId}`;
     const running = await api.submit(sessionId, `exec -a ${marker} sleep 100`, { timeout: 120 });

@@ -11,3 +11,4 @@ export * from './python';
 export * from './sandboxes';
 export * from './servers';
 export * from './network';
+export * from './runtime';

@@ -1,4 +1,5 @@
-import { readFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { API_DESCRIPTION_FILES, joinDescriptions } from '@paddock/contracts';
 import Ajv from 'ajv/dist/2020';
@@ -8,9 +9,27 @@ import type { Reply } from './exchange';
 
 export const REPOSITORY = join(__dirname, '../../../..');
 
-export const openApi = API_DESCRIPTION_FILES.map((name) =>
-  parse(readFileSync(join(REPOSITORY, 'apps/api/assets', name), 'utf8')),
-).reduce(joinDescriptions);
+/** Every test file needs it, and parsing YAML would be most of what a short one costs. */
+function readDescription(): any {
+  const texts = API_DESCRIPTION_FILES.map((name) =>
+    readFileSync(join(REPOSITORY, 'apps/api/assets', name), 'utf8'),
+  );
+  const cached = join(
+    REPOSITORY,
+    '.cache',
+    `openapi-${createHash('sha256').update(texts.join()).digest('hex')}.json`,
+  );
+  if (!existsSync(cached)) {
+    writeFileSync(
+      `${cached}.${process.pid}`,
+      JSON.stringify(texts.map((text) => parse(text)).reduce(joinDescriptions)),
+    );
+    renameSync(`${cached}.${process.pid}`, cached);
+  }
+  return JSON.parse(readFileSync(cached, 'utf8'));
+}
+
+export const openApi = readDescription();
 
 export interface Operation {
   id: string;
@@ -21,7 +40,13 @@ export interface Operation {
   statuses: number[];
 }
 
-const ajv = new Ajv({ allErrors: true, allowUnionTypes: true, strictTypes: false });
+const ajv = new Ajv({
+  allErrors: true,
+  allowUnionTypes: true,
+  strictTypes: false,
+  validateSchema: false,
+  code: { optimize: false },
+});
 addFormats(ajv);
 ajv.addVocabulary(Object.keys(openApi));
 ajv.addSchema(openApi, 'openapi');

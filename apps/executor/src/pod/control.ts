@@ -52,6 +52,6 @@ async function answer(request: IncomingMessage, response: ServerResponse): Promi
 }
 
 export const controlServer = createServer(
-  { requestTimeout: 0 },
+  { requestTimeout: 0, keepAliveTimeout: 0 },
   (request, response) => void answer(request, response),
 );

@@ -3,12 +3,14 @@ import {
   CALLBACK_ROUTES,
   DELETIONS_PER_CALLBACK,
   LIMITS,
+  PaddockError,
   quote,
   WORKSPACE_DIRECTORY,
 } from '@paddock/contracts/executor';
 import type { Delivery, ResultReport, SaveReport } from '@paddock/contracts/executor';
 import type { Callback, CallbackClient } from '../channel/callback-client';
 import { log } from '../log';
+import { channelKey } from '../pod/in-pod';
 import { planSave, type SavePlan } from './plan-save';
 import { scan, type Scan } from './scan';
 import { writeFileEntry } from './write-entry';
@@ -38,6 +40,7 @@ export class Workspace {
 
   deliver(path: string, size: number, body: AsyncIterable<Buffer>): Promise<Delivery> {
     return this.inTurn(async () => {
+      if (channelKey) this.assertRoom(path, size);
       const stamp = await writeFileEntry(path, { size, mode: 0o644 }, body);
       this.delivered.set(path, stamp);
       // The store is about to hold some version of it. Should code delete it now, the store must hear of that.
@@ -74,6 +77,15 @@ export class Workspace {
       log('The workspace was not saved', { error: error.message });
       return { artifacts: [], notices: [`The workspace was not saved: ${error.message}`] };
     });
+  }
+
+  /** A pod's disk refuses no write. Its kubelet would evict the pod instead. */
+  private assertRoom(path: string, size: number): void {
+    const found = scan(WORKSPACE_DIRECTORY);
+    found.close();
+    found.entries.delete(path);
+    if ([...found.entries.values()].reduce((sum, entry) => sum + entry.size, size) > this.quotaBytes)
+      throw new PaddockError('too_large', "The session's disk has no room for the file.");
   }
 
   /** Returns the reason for each entry that the store refused. */

@@ -73,7 +73,7 @@ function changesFor(row: SessionRow, change: EgressChange): Partial<SessionRow> 
     throw new PaddockError('conflict', `Sandbox ${id} is ${row.status}.`);
   if (!network || notices.includes(NO_NETWORK))
     throw new PaddockError('invalid', `Sandbox ${id} has no network, so no policy can open one.`);
-  if (notices.includes(NO_POLICY))
+  if (notices.includes(NO_POLICY) && !change.kind.endsWith('vault'))
     throw new PaddockError(
       'invalid',
       `Sandbox ${id} cannot be given a policy, since on Kubernetes that is settled at its start.`,

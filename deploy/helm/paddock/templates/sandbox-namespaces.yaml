@@ -33,7 +33,7 @@ metadata:
 rules:
   {{- if eq $purpose "rootfs" }}
   - { apiGroups: [batch], resources: [jobs], verbs: [create, delete] }
-  - { apiGroups: [''], resources: [pods], verbs: [get, list, watch] }
+  - { apiGroups: [''], resources: [pods], verbs: [list, watch] }
   - { apiGroups: [''], resources: [pods/log], verbs: [get] }
   {{- else }}
   - { apiGroups: [''], resources: [pods], verbs: [create, delete, get, list, patch, watch] }

@@ -22,7 +22,7 @@ for file in $(grep -ls -F "$1" /proc/[0-9]*/cgroup || true); do
 done
 options=$(grep -E '^([^ ]+ ){4}/ .* - overlay ' "\${init:?The container was not found}/mountinfo" | tail -n 1 || true)
 upper=$(sed -nE 's/.*[ ,]upperdir=([^,]+).*/\\1/p' <<< "$options")
-cd "/proc/1/root\${upper:?Its root is not an overlay}"
+cd "/host\${upper:?Its root is not an overlay}"
 if [[ $options =~ (metacopy|redirect_dir)=on ]] || { grep -qs Y /sys/module/overlay/parameters/redirect_dir && [[ ! $options =~ redirect_dir= ]]; }; then
   printf '//\\0'
 else
@@ -51,11 +51,15 @@ export function listingJob(pod: V1Pod, name: string, owner: string, settings: Ku
           enableServiceLinks: false,
           tolerations: [{ operator: 'Exists' }],
           imagePullSecrets: settings.PADDOCK_KUBERNETES_PULL_SECRETS.map((secret) => ({ name: secret })),
+          volumes: [{ name: 'host', hostPath: { path: '/', type: 'Directory' } }],
           containers: [
             {
               name: MAIN_CONTAINER,
               ...imageFields(KIT_IMAGE, settings),
               command: literally(['bash', '-c', LIST_CHANGES, 'list-changes', container]),
+              volumeMounts: [
+                { name: 'host', mountPath: '/host', readOnly: true, mountPropagation: 'HostToContainer' },
+              ],
               securityContext: { privileged: true, runAsUser: 0, readOnlyRootFilesystem: true },
               resources: { requests: { cpu: '0', memory: '0' }, limits: { cpu: '1', memory: '128Mi' } },
             },
@@ -95,7 +99,11 @@ export async function changedPaths(
           `The namespace ${namespace} must admit privileged pods.`,
         );
       });
-    const ended = await pods.awaitStart(watch, metadata?.name ?? '', metadata?.uid, { signal, toEnd: true });
+    const ended = await pods.awaitStart(watch, metadata?.name ?? '', metadata?.uid, {
+      signal,
+      toEnd: true,
+      seen: true,
+    });
     const output = await pods.logs(ended, {}, LIST_BYTES);
     if (ended.status?.phase !== 'Succeeded')
       throw new PaddockError(

@@ -58,7 +58,8 @@ async function forwardPort({ metadata }: V1Pod, config: KubeConfig): Promise<Dup
   const stream = new Duplex({
     allowHalfOpen: false,
     read: () => socket.resume(),
-    write: (chunk: Buffer, _encoding, done) => socket.send(Buffer.concat([Buffer.of(DATA), chunk]), done),
+    writev: (chunks, done) =>
+      socket.send(Buffer.concat([Buffer.of(DATA), ...chunks.map(({ chunk }) => chunk as Buffer)]), done),
     final: (done) => done(void socket.close()),
     destroy: (error, done) => done((socket.terminate(), error)),
   });

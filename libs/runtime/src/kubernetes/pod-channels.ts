@@ -39,6 +39,8 @@ export class PodChannels {
     const outgoing = request({
       method: 'POST',
       path,
+      // We hang up once we have read all. A forwarded port that the far side closes can lose its last bytes.
+      headers: { connection: 'keep-alive' },
       createConnection: () => socket,
       signal: AbortSignal.timeout(timeoutMs),
     });
@@ -48,8 +50,9 @@ export class PodChannels {
       outgoing.on('error', () => undefined),
       'response',
     )) as [IncomingMessage];
+    reply.once('close', () => socket.destroy());
     if (reply.statusCode === 200) return reply;
-    throw new PaddockError('invalid', await shortText(reply).finally(() => socket.destroy()));
+    throw new PaddockError('invalid', await shortText(reply));
   }
 
   private async dialControl(id: string, deadline: number): Promise<Socket> {

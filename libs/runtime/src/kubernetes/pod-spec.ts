@@ -27,6 +27,8 @@ import {
 
 /** The kit's copy and the log count against a pod's disk, and are not the user's. */
 export const DISK_ALLOWANCE_BYTES = 256 * MIB;
+/** The kubelet counts blocks, and the quota bytes. */
+const WORKSPACE_SLACK_BYTES = 16 * MIB;
 const KEY_FIELD = 'key';
 
 export interface PodPlan extends Pick<
@@ -182,7 +184,11 @@ function storageOf(
       ? []
       : [
           { name: 'tmp', mountPath: '/tmp', emptyDir: inMemory(memoryBytes / 2) },
-          { name: 'workspace', mountPath: WORKSPACE_DIRECTORY, emptyDir: { sizeLimit: String(diskBytes) } },
+          {
+            name: 'workspace',
+            mountPath: WORKSPACE_DIRECTORY,
+            emptyDir: { sizeLimit: String(diskBytes + WORKSPACE_SLACK_BYTES) },
+          },
         ]),
   ];
   const claimed = (machine?.volumes ?? []).flatMap(({ source, ...volume }) =>

@@ -39,8 +39,8 @@ export class PodWatch {
     this.stopping.abort();
   }
 
-  has(name: string): boolean {
-    return this.pods.has(name);
+  seen(name: string): V1Pod | undefined {
+    return this.pods.get(name);
   }
 
   all(): V1Pod[] {

@@ -101,12 +101,17 @@ export class Pods {
     return this.awaitStart(watch, podNameOf(id), uid, { signal, onWaiting, toEnd });
   }
 
-  /** An autoscaler may yet bring a place for a pod that has none, so that is waited for. */
+  /** An autoscaler may yet bring a place for a pod that has none, so that is waited for. A pod that the watch has `seen` is never asked for. */
   async awaitStart(
     watch: PodWatch,
     name: string,
     uid: string | undefined,
-    { signal, onWaiting, toEnd }: Pick<ContainerSpec, 'signal' | 'onWaiting'> & { toEnd: boolean },
+    {
+      signal,
+      onWaiting,
+      toEnd,
+      seen,
+    }: Pick<ContainerSpec, 'signal' | 'onWaiting'> & { toEnd: boolean; seen?: boolean },
   ): Promise<V1Pod> {
     const late = new AbortController();
     let waiting: string | undefined;
@@ -116,7 +121,7 @@ export class Pods {
       setTimeout(giveUp, PULL_MS),
     ];
     const look = async (): Promise<V1Pod | undefined> => {
-      const pod = await watch.find(name, uid);
+      const pod = seen ? watch.seen(name) : await watch.find(name, uid);
       if (pod && toEnd && hasEnded(pod)) return pod;
       if (!pod || hasEnded(pod))
         throw new PaddockError(
@@ -187,9 +192,9 @@ export class Pods {
     limitBytes = LOG_BYTES,
   ): Promise<string> {
     const { namespace = '', name } = pod?.metadata ?? {};
-    if (!name) return '';
+    // One that has not started has no log. That is a 400 or, with no node yet, a reply that the client cannot read.
+    if (!name || !pod || !mainStatus(pod)?.containerID) return '';
     const query = { namespace, name, container: MAIN_CONTAINER, tailLines: tail, limitBytes };
-    // A container that has not started has no log, which is a 400.
     return (
       (await this.api.call(() => this.api.core.readNamespacedPodLog(query)).catch(tolerating(400, 404))) ?? ''
     );
@@ -230,7 +235,7 @@ export class Pods {
   private async recordOf(id: string): Promise<PodRecord | undefined> {
     const text = await readFile(this.layout.container(id, 'pod.json'), 'utf8').catch(ignoreMissing);
     if (text) return JSON.parse(text) as PodRecord;
-    const watch = [...this.watches.values()].find((each) => each.has(podNameOf(id)));
+    const watch = [...this.watches.values()].find((each) => each.seen(podNameOf(id)));
     return watch && { namespace: watch.namespace };
   }
 

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { chmod, mkdtemp, rm, writeFile } from 'node:fs/promises';
 import type { IncomingMessage } from 'node:http';
 import { request, type RequestOptions } from 'node:https';
 import { tmpdir } from 'node:os';
@@ -126,6 +126,8 @@ export async function startKubernetes({
   return withUndo(async (undo) => {
     const directory = await mkdtemp(join(tmpdir(), 'paddock-kubernetes-'));
     undo.push(() => rm(directory, { recursive: true, force: true }));
+    // A server may run as an ordinary user, and must read its kubeconfig.
+    await chmod(directory, 0o711);
     const router = network ?? (await startNetworkNamespace());
     if (!network) undo.push(router.stop);
     const port = await freePort();

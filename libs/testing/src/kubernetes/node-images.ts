@@ -20,10 +20,11 @@ const MAKE_PRELOADED = `mkdir -p "$1" && cd "$1"
 mkdir -p etc/ssl/certs usr/local/bin usr/local/lib opt/code-interpreter root home mnt run var workspace
 install -d -m 1777 tmp var/tmp
 for name in bin sbin lib lib64; do [ ! -L /$name ] || cp -P /$name .; done
-for name in /etc/alternatives /etc/fonts /etc/ld.so.cache /etc/matplotlibrc /etc/python3*; do [ ! -e $name ] || cp -RP $name etc; done
+for name in /etc/alternatives /etc/fonts /etc/ld.so.cache /etc/matplotlibrc /etc/services /etc/python3*; do [ ! -e $name ] || cp -RP $name etc; done
 cp -L /etc/ssl/certs/ca-certificates.crt etc/ssl/certs
 printf 'root:x:0:0::/root:/bin/bash\\nsandbox:x:1000:1000::/tmp:/bin/bash\\nnobody:x:65534:65534::/:/bin/false\\n' > etc/passwd
 printf 'root:x:0:\\nsandbox:x:1000:\\nnogroup:x:65534:\\n' > etc/group
+printf '[global]\\n' > etc/pip.conf
 ln -s /usr/bin/python3 usr/local/bin/python
 install "$2/deploy/templates/code-interpreter.sh" opt/code-interpreter
 "$3" "$4" write-kit kit

@@ -28,6 +28,13 @@ const LEAST_GRACE_SECONDS = 2;
 
 const MAKE_VOLUMES = `cd "$1"; shift
 while [ $# -gt 0 ]; do mkdir -p -m 777 volumes/$1; [ $2 = disk ] || mount -t tmpfs -o mode=1777,size=$2 tmpfs volumes/$1; shift 2; done`;
+/** As a kubelet does, it checks and mounts an open file, so that no link can be swapped in. */
+const MOUNT_CLAIM = `umask 0; mkdir -p "$1"
+within() { case "$2/" in "$1"/*) ;; *) exit 1;; esac; }
+within "$1" "$(realpath -m "$1/$2")"; [ -e "$1/$2" ] || mkdir -p "$1/$2"
+exec 3< "$1/$2"; within "$1" "$(readlink /proc/self/fd/3)"
+if [ -d /proc/self/fd/3 ]; then mkdir "$3"; else touch "$3"; fi
+mount --no-canonicalize --bind /proc/self/fd/3 "$3"`;
 const TAKE_DOWN = `grep -oE " $1/[^ ]+" /proc/self/mounts | sort -ru | xargs -r umount --lazy; rm -rf --one-file-system "$1"`;
 
 class Waiting extends Error {
@@ -82,8 +89,15 @@ export class PodWorker {
   private async run(): Promise<void> {
     const { volumes = [], initContainers = [], containers, dnsConfig, hostname } = this.spec;
     await mkdir(this.folder, { recursive: true });
+    // One that only an init container writes is kept in memory, which spares the host's disk a copy of the kit for each pod.
+    const isWritten = (volume: string): boolean =>
+      containers.some(({ volumeMounts }) =>
+        volumeMounts?.some(({ name, readOnly }) => name === volume && !readOnly),
+      );
     const emptyDirs = volumes.flatMap(({ name, emptyDir }) =>
-      emptyDir ? [name, emptyDir.medium ? amountOf(emptyDir.sizeLimit) : 'disk'] : [],
+      emptyDir
+        ? [name, emptyDir.medium ? amountOf(emptyDir.sizeLimit) : isWritten(name) ? 'disk' : '256m']
+        : [],
     );
     const [podIP] = await Promise.all([
       this.node.network.join(this.pod, this.networkNamespace),
@@ -191,20 +205,18 @@ export class PodWorker {
       readOnly: false,
     }));
     for (const { name, mountPath, subPath = '', readOnly = false } of volumeMounts) {
-      const claim = this.spec.volumes?.find((volume) => volume.name === name)?.persistentVolumeClaim
-        ?.claimName;
+      const { persistentVolumeClaim: claim, hostPath } =
+        this.spec.volumes?.find((volume) => volume.name === name) ?? {};
       const uid =
         claim &&
-        this.node.store.find('persistentvolumeclaims', this.pod.metadata?.namespace, claim)?.metadata?.uid;
-      const whole = uid ? join(this.node.directory, 'claims', uid) : join(this.folder, 'volumes', name);
-      // A link that leads out of its volume is refused.
-      const script =
-        'umask 0; mkdir -p "$1"; case "$(realpath -m "$1/$2")/" in "$1"/*) [ -e "$1/$2" ] || mkdir -p "$1/$2";; *) exit 1;; esac';
+        this.node.store.find('persistentvolumeclaims', this.pod.metadata?.namespace, claim.claimName)
+          ?.metadata?.uid;
+      const source = hostPath?.path ?? join(this.folder, uid ? `claim-${mounts.length}` : `volumes/${name}`);
       if (uid)
-        await shell(script, whole, subPath).catch(() => {
+        await shell(MOUNT_CLAIM, join(this.node.directory, 'claims', uid), subPath, source).catch(() => {
           throw new Error(`failed to prepare subPath for volumeMount "${name}"`);
         });
-      mounts.push({ destination: mountPath, source: join(whole, subPath), readOnly });
+      mounts.push({ destination: mountPath, source, readOnly });
     }
     return mounts;
   }

@@ -1,5 +1,6 @@
 // Plays a Kubernetes cluster of one node. It runs in a mount namespace of its own, so its mounts end with it.
 import { readFileSync } from 'node:fs';
+import { mkdir } from 'node:fs/promises';
 import { createServer } from 'node:https';
 import { basename, join } from 'node:path';
 import { WebSocketServer } from 'ws';
@@ -39,6 +40,7 @@ async function main(directory: string): Promise<void> {
       process.exit();
     });
   });
+  await mkdir(join(directory, 'pods'), { mode: 0o700 });
   await Promise.all([images.preload(), network.start()]);
   runControllers(store, verbs);
   for (const object of objects) verbs.create(object);

@@ -5,6 +5,7 @@ import { promisify } from 'node:util';
 import { Sandbox, SandboxManager } from '@alibaba-group/opensandbox';
 import {
   ApiClient,
+  DEFAULT_PAUSE_MODE,
   expectRefusal,
   expectStatus,
   pythonProgram,
@@ -17,7 +18,11 @@ import {
 const KEY = 'a-key-for-the-clients';
 const { api, server } = useOwnServer({ PADDOCK_API_KEY: KEY });
 const shared = useSharedServer();
-const environment = () => ({ OPEN_SANDBOX_DOMAIN: new URL(api.url).host, OPEN_SANDBOX_API_KEY: KEY });
+const environment = () => ({
+  OPEN_SANDBOX_DOMAIN: new URL(api.url).host,
+  OPEN_SANDBOX_API_KEY: KEY,
+  PAUSE_MODE: DEFAULT_PAUSE_MODE,
+});
 
 describe.each([false, true])('with the server proxy setting %s', (useServerProxy) => {
   it('the Python SDK and code interpreter work unchanged', async () => {

@@ -91,7 +91,9 @@ same(httpx.get(f"http://{endpoint.endpoint}/moved.txt", headers=endpoint.headers
 sandbox.pause()
 same(sandbox.get_info().status.state, "Paused")
 sandbox = SandboxSync.resume(sandbox.id, connection_config=config)
-same(CodeInterpreterSync.create(sandbox=sandbox).codes.run("x * 7", context=context).result[0].text, "42")
+same(sandbox.files.read_file("/data/moved.txt"), "one\n2\n")
+if os.environ["PAUSE_MODE"] == "Freeze":
+    same(CodeInterpreterSync.create(sandbox=sandbox).codes.run("x * 7", context=context).result[0].text, "42")
 sandbox.kill()
 refused(sandbox.get_info, 404)
 
