@@ -2,9 +2,9 @@ import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import {
+  isErrorOfKind,
   Sessions,
   type ContainerExitedCallback,
-  type ContainerReadyCallback,
   type StartContainer,
 } from '@paddock/contracts';
 import { Bus } from '@paddock/messaging';
@@ -27,12 +27,13 @@ export class ReportContainer {
 
   /** Tried once: `sessions` repeats its `start` until it has heard. */
   ready({ session_id, container_id }: StartContainer): void {
+    const pod_name = this.node.runtime.podNameOf?.(container_id) ?? null;
     void this.background.runOnce(`report container ${container_id} ready`, () =>
-      this.post(session_id, 'container_ready', {
-        container_id,
-        pod_name: this.node.runtime.podNameOf?.(container_id),
-        ready_at: new Date().toISOString(),
-      }),
+      this.bus
+        .request(Sessions.containerReady, { session_id, container_id, pod_name })
+        .catch((error: unknown) => {
+          if (!isErrorOfKind(error, 'conflict')) throw error;
+        }),
     );
   }
 
@@ -58,22 +59,18 @@ export class ReportContainer {
     };
     void this.background.runOnce(`report that container ${container_id} exited`, async () => {
       for (let tries = 1; tries <= EXIT_REPORT_TRIES && !this.background.signal.aborted; tries += 1) {
-        if (await this.post(session_id, 'container_exited', report).catch(() => false)) return;
+        if (await this.post(session_id, report).catch(() => false)) return;
         await sleep(1000);
       }
     });
   }
 
   /** True if the report was taken, or refused for good. */
-  private async post(
-    sessionId: string,
-    what: string,
-    report: ContainerReadyCallback | ContainerExitedCallback,
-  ): Promise<boolean> {
+  private async post(sessionId: string, report: ContainerExitedCallback): Promise<boolean> {
     const reply = await this.peers.send({
       service: 'api',
       method: 'POST',
-      path: `/internal/sessions/${sessionId}/${what}`,
+      path: `/internal/sessions/${sessionId}/container_exited`,
       headers: { authorization: `Bearer ${sessionToken(this.settings.env.INTERNAL_API_TOKEN, sessionId)}` },
       body: Readable.from([Buffer.from(JSON.stringify(report))]),
     });

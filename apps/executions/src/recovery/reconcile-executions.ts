@@ -1,4 +1,5 @@
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
+import { SessionMoved } from '@paddock/contracts';
 import { Bus, EventConsumer, withRequestId } from '@paddock/messaging';
 import { Background, forEachInParallel } from '@paddock/service';
 import { AdvanceQueue } from '../queue/advance-queue';
@@ -19,6 +20,8 @@ export class ReconcileExecutions implements OnApplicationBootstrap, OnModuleDest
     private readonly background: Background,
     bus: Bus,
   ) {
+    // The event says the same a little later, and is never lost. This is for the first execution's sake.
+    bus.listen(SessionMoved, ({ id, status }) => status === 'running' && advancing.advanceInBackground(id));
     this.sessionEvents = new EventConsumer(bus, 'executions', 'session', async ({ type, data }) => {
       if (type !== 'session.created') await advancing.advance(data.session_id);
     });

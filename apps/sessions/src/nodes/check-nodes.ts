@@ -42,7 +42,12 @@ export class CheckNodes implements OnApplicationBootstrap {
       return this.nodes.change(name, () => afterHearingFrom(report, Date.now()), { durable: false });
     // If our own line to NATS broke, the silence says nothing about the node.
     if (connection === undefined || connection !== this.bus.connectedSince) return undefined;
-    const node = await this.nodes.change(name, (before) => afterFailedCheck(before, Date.now()));
+    // Sooner than usual, so that three failures fit into three intervals even if each is a time-out.
+    const check_at = Date.now() + Math.round((this.settings.env.PADDOCK_CHECK_SECONDS * 1000) / 3);
+    const node = await this.nodes.change(name, (before) => ({
+      ...afterFailedCheck(before, Date.now()),
+      ...(statusOf(before) === 'healthy' && { check_at }),
+    }));
     // A running session is looked at rarely. These may soon have to be written off.
     if (statusOf(node) === 'unhealthy') {
       await this.sessions.reschedule(

@@ -115,7 +115,7 @@ export class SessionStore {
     });
     if (!moved) return undefined;
     observeMove(moved);
-    this.bus.signal(SessionMoved, { id });
+    this.bus.signal(SessionMoved, { id, status: moved.status });
     if (pool && (hasEnded(moved) || !moved.pool)) this.bus.signal(PoolsChanged, null);
     return moved;
   }

@@ -59,7 +59,9 @@ export const Sandboxes = {
   route: subject<{ id: string }, SandboxRoute>('sessions', 'route-to-sandbox'),
 };
 
-export const SessionMoved: Signal<{ id: string }> = { name: 'paddock.signals.session-moved' };
+export const SessionMoved: Signal<{ id: string; status: SessionPhase }> = {
+  name: 'paddock.signals.session-moved',
+};
 
 export interface NewPool {
   name: string;

@@ -176,6 +176,7 @@ export class Pods {
 
   async openNetwork(id: string): Promise<void> {
     const { namespace = '', name = '', uid, labels } = (await this.find(id))?.metadata ?? {};
+    if (!uid) throw new PaddockError('container_not_found', `Container ${id} has no pod.`);
     if (labels?.[LABELS.network] === 'open') return;
     const body = [
       { op: 'test', path: '/metadata/uid', value: uid },

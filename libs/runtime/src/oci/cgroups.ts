@@ -6,13 +6,14 @@ import { ignoreMissing } from '../missing';
 import type { ContainerLimits, ContainerUsage } from '../runtime';
 
 const ROOT = '/sys/fs/cgroup';
+const FREEZE_MS = 8000;
 const CPU_PERIOD_MICROSECONDS = 100_000;
 
 export type Controller = 'cpu' | 'memory' | 'pids';
 export const CONTROLLERS: Controller[] = ['cpu', 'memory', 'pids'];
 
 /** A container's cgroup folder for each controller. On cgroup v2 they are all the same. */
-export type CgroupFolders = Partial<Record<Controller | 'cpuacct', string>>;
+export type CgroupFolders = Partial<Record<Controller | 'cpuacct' | 'freezer', string>>;
 
 export function isUnified(): boolean {
   return existsSync(join(ROOT, 'cgroup.controllers'));
@@ -80,7 +81,7 @@ export async function cgroupsOf(pid: number): Promise<CgroupFolders> {
   for (const [, names = '', path = ''] of (await readFile(`/proc/${pid}/cgroup`, 'utf8')).matchAll(
     /^\d+:([^:]*):(.*)$/gm,
   )) {
-    for (const name of [...CONTROLLERS, 'cpuacct'] as const) {
+    for (const name of [...CONTROLLERS, 'cpuacct', 'freezer'] as const) {
       if (unified ? names === '' : names.split(',').includes(name))
         folders[name] = join(ROOT, unified ? '' : name, path);
     }
@@ -138,6 +139,20 @@ export async function sawOutOfMemory(folders: CgroupFolders): Promise<boolean> {
   return (
     (await readNumber(folders.memory, isUnified() ? 'memory.events' : 'memory.oom_control', 'oom_kill')) > 0
   );
+}
+
+/** What `runc pause` and `runc resume` do, without the start of a program. A freeze that does not complete is undone. */
+export async function setFrozen(folder: string, frozen: boolean): Promise<void> {
+  const [control, state, word] = isUnified()
+    ? ['cgroup.freeze', 'cgroup.events', `frozen ${Number(frozen)}`]
+    : ['freezer.state', 'freezer.state', frozen ? 'FROZEN' : 'THAWED'];
+  for (const deadline = Date.now() + FREEZE_MS; Date.now() < deadline; await sleep(1)) {
+    // Again each time: on v1, a process that was forked meanwhile may have been missed.
+    await writeFile(join(folder, control), word.replace('frozen ', ''));
+    if ((await readFile(join(folder, state), 'utf8')).includes(word)) return;
+  }
+  if (frozen) await setFrozen(folder, false);
+  throw new Error(`The kernel did not ${frozen ? 'freeze' : 'thaw'} ${folder}`);
 }
 
 /** Ends every process in a cgroup of ours. */

@@ -15,7 +15,7 @@ import { runProgram } from '../run-program';
 import type { ContainerLimits, MachineSpec, Restore } from '../runtime';
 import type { StateLayout } from '../state-layout';
 import type { Volumes } from '../volumes/volumes';
-import { limitsNotInForce, resourcesFor, setCgroup } from './cgroups';
+import { cgroupsOf, limitsNotInForce, resourcesFor, setCgroup, setFrozen } from './cgroups';
 import type { ContainerPlan } from './container-config';
 import { Gvisor, withGvisorsThreads } from './gvisor';
 import type { HostMode } from './host-mode';
@@ -80,16 +80,15 @@ export class OciContainers {
       throw new Error(`The kernel did not take the new limits on ${lacking.join(', ')}`);
   }
 
-  async freeze(id: string, mode: HostMode, frozen: boolean): Promise<void> {
+  async freeze(id: string, frozen: boolean): Promise<void> {
     if (this.gvisor.isSuspended(id)) return frozen ? undefined : this.revive(id);
-    if ((await readInit(this.layout, id))?.fileServer)
-      return this.gvisor.freeze(id, frozen, (await this.stored(id)).plan.gvisor);
-    const runc = (command: string): Promise<string> =>
-      runProgram('runc', [...runcOptions(this.layout, mode), command, id]);
-    await runc(frozen ? 'pause' : 'resume').catch(async (error: unknown) => {
-      const { status } = JSON.parse(await runc('state')) as { status: string };
-      if (status !== (frozen ? 'paused' : 'running')) throw error;
-    });
+    const init = await readInit(this.layout, id);
+    if (init?.fileServer) return this.gvisor.freeze(id, frozen, (await this.stored(id)).plan.gvisor);
+    if (!init || !(await isAlive(init))) throw new Error(`Container ${id} is not running`);
+    // A container that has no cgroup of its own is in ours.
+    const { freezer } = await cgroupsOf(init.pid);
+    if (!freezer?.includes(id)) throw new Error(`Container ${id} has no freezer`);
+    await setFrozen(freezer, frozen);
   }
 
   async capture(id: string, mode: CaptureMode, folder: string): Promise<Fit> {
@@ -98,7 +97,7 @@ export class OciContainers {
       await link(await this.gvisor.checkpoint(id), join(folder, 'memory'));
       await this.layout.keepThroughUpgrades(join(this.layout.shared, plan.kit));
     } else {
-      await this.freeze(id, plan.mode, true);
+      await this.freeze(id, true);
     }
     await saveLayer(
       this.layout,

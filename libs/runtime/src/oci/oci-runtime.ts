@@ -200,7 +200,7 @@ export class OciRuntime implements Runtime {
   }
 
   freeze(id: string, frozen: boolean): Promise<void> {
-    return this.containers.freeze(id, this.mode, frozen);
+    return this.containers.freeze(id, frozen);
   }
 
   capture(id: string, mode: CaptureMode, folder: string): Promise<Fit> {
