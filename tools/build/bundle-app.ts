@@ -4,6 +4,7 @@ import { join, resolve } from 'node:path';
 import { transformFile } from '@swc/core';
 import { build, type BuildOptions, type Plugin } from 'esbuild';
 import { PackageBundle } from './bundle-packages';
+import { precompile } from './precompile';
 
 const root = resolve(__dirname, '../..');
 
@@ -64,17 +65,24 @@ async function bundleService(source: string, output: string, options: BuildOptio
   await packages.write(root, output);
 }
 
-/** Each program is one small file, since every sandbox reads it at its start. */
+/** Each program is one small file, since every sandbox reads it at its start. Few need the executor's packages. */
 async function bundleExecutor(source: string, output: string, options: BuildOptions): Promise<void> {
-  await build({
-    ...options,
-    entryPoints: ['main', 'javascript-runner', 'javascript-kernel', 'apply-layer'].map((file) =>
-      join(source, `src/${file}.ts`),
-    ),
-    external: [...TERMINAL_PACKAGES, 'bufferutil', 'utf-8-validate'],
-    minifyWhitespace: true,
-    legalComments: 'external',
-  });
+  const packages = new PackageBundle();
+  const programs = (names: string[], plugins: Plugin[]): Promise<unknown> =>
+    build({
+      ...options,
+      // A script that is run from stored code has no `import()`.
+      supported: { 'dynamic-import': !names.includes('main') },
+      entryPoints: names.map((name) => join(source, `src/${name}.ts`)),
+      minifyWhitespace: true,
+      legalComments: 'external',
+      plugins,
+    });
+  await Promise.all([
+    programs(['main'], [packages.plugin]),
+    programs(['javascript-runner', 'javascript-kernel', 'apply-layer'], []),
+  ]);
+  await Promise.all([packages.write(root, output), precompile(join(output, 'main.js'), 'program')]);
   for (const name of TERMINAL_PACKAGES)
     await cp(join(root, 'node_modules', name), join(output, 'node_modules', name), { recursive: true });
 }

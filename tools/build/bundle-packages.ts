@@ -1,7 +1,6 @@
-import { execFile } from 'node:child_process';
 import { isBuiltin } from 'node:module';
-import { promisify } from 'node:util';
 import { build, type Plugin } from 'esbuild';
+import { precompile } from './precompile';
 
 const FILE_NAME = 'packages.js';
 
@@ -12,6 +11,7 @@ const LEFT_OUT = [
   'dockerode',
   '@kubernetes/client-node',
   'koffi',
+  '@lydell/*',
   'ioredis',
   '@peculiar/x509',
   'mysql2',
@@ -73,7 +73,7 @@ export class PackageBundle {
       .map((name) => `exports[${JSON.stringify(name)}] = () => require(${JSON.stringify(name)});`);
     await build({
       stdin: { contents: loaders.join('\n'), resolveDir: root },
-      outfile: `${output}/packages.source.js`,
+      outfile: `${output}/${FILE_NAME}`,
       bundle: true,
       platform: 'node',
       target: 'node20',
@@ -82,13 +82,6 @@ export class PackageBundle {
       plugins: [optionalPackages],
       logLevel: 'error',
     });
-    const loader = `${output}/${FILE_NAME}`;
-    await build({
-      entryPoints: [`${__dirname}/load-packages.ts`],
-      outfile: loader,
-      platform: 'node',
-      format: 'cjs',
-    });
-    await promisify(execFile)(process.execPath, [loader]);
+    await precompile(`${output}/${FILE_NAME}`, 'packages');
   }
 }

@@ -1,27 +1,19 @@
-import { CallbackClient } from './channel/callback-client';
-import { commandRoutes } from './channel/command-routes';
-import { serveCommands } from './channel/command-server';
-import { JobQueue } from './jobs/job-queue';
-import { log } from './log';
+import { FORECAST_VARIABLE, type Assignment } from '@paddock/contracts/executor';
 import { imageDefaults } from './machine/image-defaults';
 import { stepAside } from './machine/prepare-machine';
 import { Workload } from './machine/workload';
-import { CONFINED_ARGUMENT, serveConfined } from './ports/confined-execd';
-import { machineRole, sessionRole } from './roles';
 import { Launcher } from './sandbox/launcher';
-import { Workspace } from './workspace/workspace';
 
 const workload = imageDefaults && new Workload(imageDefaults);
 if (workload) stepAside();
+const launcher = new Launcher(workload);
 
-if (workload && process.argv[2] === CONFINED_ARGUMENT) {
-  void serveConfined(workload);
-} else {
-  const callbacks = new CallbackClient();
-  const workspace = new Workspace(callbacks);
-  const launcher = new Launcher(workload);
-  const jobs = new JobQueue(launcher, workspace, callbacks);
-  const role = workload ? machineRole(workload, callbacks) : sessionRole(jobs, callbacks);
-  serveCommands(commandRoutes(role, launcher, jobs, workspace));
-  log('Executor started');
+const forecast = process.env[FORECAST_VARIABLE];
+Reflect.deleteProperty(process.env, FORECAST_VARIABLE);
+if (forecast) {
+  launcher.assign(JSON.parse(forecast) as Assignment);
+  launcher.prepare();
 }
+
+// The first process starts on another core while HTTP/2 loads. It gets its options in the turn of the loop between.
+setImmediate(() => void import('./serve.js').then(({ serve }) => serve(launcher, workload)));

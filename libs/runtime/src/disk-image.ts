@@ -1,21 +1,29 @@
-import { open, statfs } from 'node:fs/promises';
+import { truncateSync, writeFileSync } from 'node:fs';
+import { statfs } from 'node:fs/promises';
 import { ignoreMissing } from './missing';
 import { runProgram } from './run-program';
 
 /** `discard` gives the space of deleted files back to the host. */
 export const DISK_MOUNT_OPTIONS = 'nosuid,nodev,noatime,discard,noinit_itable,nobarrier';
 
-/** A sparse file that holds an empty file system, whose top folder belongs to `owner`. */
-export async function makeDiskImage(path: string, bytes: number, owner: number): Promise<void> {
-  const disk = await open(path, 'wx', 0o600);
-  await disk.truncate(bytes).finally(() => disk.close());
-  // The durable copy is in the object store, so this one needs no journal. Inodes for many small files, unwritten.
-  await runProgram('mkfs.ext4', [
+/** The durable copy is in the object store, so a disk needs no journal. Inodes for many small files, unwritten. */
+export function formatOptions(owner: number): string[] {
+  return [
     ...['-q', '-F', '-m', '0', '-b', '4096', '-i', '8192'],
     ...['-O', '^has_journal,^resize_inode,sparse_super2'],
     ...['-E', `root_owner=${owner}:${owner},nodiscard,lazy_itable_init=1,num_backup_sb=0`],
-    path,
-  ]);
+  ];
+}
+
+export function makeSparseFile(path: string, bytes: number): void {
+  writeFileSync(path, '', { flag: 'wx', mode: 0o600 });
+  truncateSync(path, bytes);
+}
+
+/** A sparse file that holds an empty file system, whose top folder belongs to `owner`. */
+export async function makeDiskImage(path: string, bytes: number, owner: number): Promise<void> {
+  makeSparseFile(path, bytes);
+  await runProgram('mkfs.ext4', [...formatOptions(owner), path]);
 }
 
 /** Give it only a mount point that nothing inside can turn into a link. */

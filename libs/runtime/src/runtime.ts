@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
 import {
+  type Assignment,
   type BucketCredentials,
   type CaptureMode,
   type Fit,
@@ -81,6 +82,8 @@ export interface ContainerSpec {
   /** Whether it may be given a network later. */
   networked?: boolean;
   restore?: Restore;
+  /** What a session's executor will be told first. A runtime that can pass it on privately lets it get ready sooner. */
+  forecast?: Assignment;
   /** The rest is for a runtime that is not `local`, whose start includes the pull and the wait for a place. */
   credentials?: RegistryCredentials;
   signal?: AbortSignal;

@@ -40,9 +40,9 @@ export async function creation(backing: string): Promise<void> {
     withServer({ backing }, (bare) =>
       withServer({ backing, runtime: 'docker', env: POOL }, async (onDocker) => {
         // A server that has just started has not compiled its hot paths yet.
-        for (const api of [pooled, bare, onDocker]) await warmUp(api);
+        await Promise.all([pooled, bare, onDocker].map(warmUp));
         const series = await interleave(
-          { rounds: 20, warmUp: 2, pauseMs: 150 },
+          { rounds: 20, warmUp: 1, pauseMs: 200 },
           {
             docker,
             warm: firstResult(pooled, { pooled: true }),
@@ -69,6 +69,7 @@ async function warmUp(api: Api): Promise<void> {
   const session = await api.started();
   await inLanes(60, 1, () => api.run(session));
   await api.remove(session);
+ await inLanes(5, 1, async () => api.remove(await api.started()));
 }
 
 export function burst(backing: string): Promise<void> {

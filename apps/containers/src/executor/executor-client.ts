@@ -28,30 +28,33 @@ const REFUSALS: ErrorKind[] = ['invalid', 'conflict', 'too_large'];
 /** The commands that a node gives an executor. Replies come from inside the sandbox, so each is bounded and checked. */
 export class ExecutorClient {
   private tunnels = 0;
-  private assigned = new WeakSet<ClientHttp2Session>();
+  private assigned = new WeakMap<ClientHttp2Session, Promise<unknown>>();
 
   constructor(
     private readonly connection: ExecutorConnection,
-    private assignment: Assignment,
+    public assignment: Assignment,
   ) {}
 
   /** Takes effect with the next command. */
   reassign(assignment: Assignment): void {
     this.assignment = assignment;
-    this.assigned = new WeakSet();
+    this.assigned = new WeakMap();
   }
 
   /** Resolves once the executor has connected and knows its session's settings. */
   async assign(signal: AbortSignal): Promise<ClientHttp2Session> {
     const session = await this.connection.open(signal);
-    if (!this.assigned.has(session)) {
-      await send(
-        session,
-        { method: 'PUT', path: EXECUTOR_ROUTES.assignment, body: JSON.stringify(this.assignment) },
-        signal,
-      );
-      this.assigned.add(session);
+    const { assigned } = this;
+    if (!assigned.has(session)) {
+      const command = {
+        method: 'PUT',
+        path: EXECUTOR_ROUTES.assignment,
+        body: JSON.stringify(this.assignment),
+      } as const;
+      assigned.set(session, send(session, command, signal));
+      assigned.get(session)?.catch(() => assigned.delete(session));
     }
+    await assigned.get(session);
     return session;
   }
 

@@ -48,6 +48,7 @@ export class BootContainer {
         limits: container.limits,
         machine,
         networked,
+        forecast: container.owner?.network ? undefined : container.executor.assignment,
         restore,
         credentials,
         signal: leaving,

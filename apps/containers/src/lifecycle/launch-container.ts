@@ -53,7 +53,10 @@ export class LaunchContainer {
   private async adapt(member: Container, sameLimits: boolean): Promise<void> {
     await this.networks.open(member);
     // The executor first: it drops a waiting process whose imports might not fit a lower memory limit.
-    await this.booting.assign(member);
+    const assigned = this.booting.assign(member);
+    // Any command waits for that anyway. Only an entrypoint can be refused.
+    if (sameLimits && !member.blueprint.machine) return void assigned.catch(() => undefined);
+    await assigned;
     if (!sameLimits) await this.node.runtime.update(member.id, member.limits);
   }
 

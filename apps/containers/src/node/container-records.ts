@@ -1,7 +1,7 @@
-import { mkdir, open, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { renameSync, writeFileSync } from 'node:fs';
+import { mkdir, open, readdir, readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { StartContainer } from '@paddock/contracts';
-import { Mutex } from 'async-mutex';
 import type { NetworkRecord } from '../network/sandbox-network';
 
 export interface ContainerRecord extends StartContainer {
@@ -15,8 +15,6 @@ export interface ContainerRecord extends StartContainer {
  * disk only for containers elsewhere: for one on this host, whatever loses its record ends it too.
  */
 export class ContainerRecords {
-  private readonly turns = new Mutex();
-
   constructor(
     private readonly directory: string,
     private readonly flush: boolean,
@@ -36,14 +34,12 @@ export class ContainerRecords {
 
   async save(record: ContainerRecord): Promise<void> {
     const path = this.pathOf(record.container_id);
-    // In turn, since a freeze and a change of policy may both write one.
-    await this.turns.runExclusive(async () => {
-      await writeFile(`${path}.partial`, JSON.stringify(record), { mode: 0o600, flush: this.flush });
-      await rename(`${path}.partial`, path);
-      if (!this.flush) return;
-      const folder = await open(this.directory);
-      await folder.sync().finally(() => folder.close());
-    });
+    // At once: a freeze and a change of policy may both write one, and it takes less than a trip to another thread.
+    writeFileSync(`${path}.partial`, JSON.stringify(record), { mode: 0o600, flush: this.flush });
+    renameSync(`${path}.partial`, path);
+    if (!this.flush) return;
+    const folder = await open(this.directory);
+    await folder.sync().finally(() => folder.close());
   }
 
   async delete(containerId: string): Promise<void> {

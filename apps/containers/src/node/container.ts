@@ -64,6 +64,8 @@ export class Container {
     this.connection = new ExecutorConnection((stream, headers) => {
       const path = headers[':path'] ?? '';
       if (this.onNetworkCall && path.startsWith('/network/')) return this.onNetworkCall(stream, path);
+      if (path === CALLBACK_ROUTES.ping)
+        return void (stream.destroyed || stream.resume().respond({ ':status': 204 }));
       if (this.relayed >= PARALLEL_RELAYS)
         return void stream.destroy(new Error('There are too many callbacks'));
       this.relayed += 1;
@@ -71,7 +73,7 @@ export class Container {
       if (this.blueprint.machine && path === CALLBACK_ROUTES.exit) void this.noteExit(stream);
       else relay.relay(this.owner, stream, headers);
     });
-    this.executor = new ExecutorClient(this.connection, assignmentOf(blueprint));
+    this.executor = new ExecutorClient(this.connection, { ...assignmentOf(blueprint), pooled: true });
   }
 
   /** Aborted when the container is to go, which cuts a launch short. */

@@ -10,8 +10,9 @@ import { Inventory } from '../node/inventory';
 import { LocalNode } from '../node/local-node';
 
 const PARALLEL_REFILLS = 2;
-/** Lets the session that took a member get its first result before a refill competes for the CPU. */
 const ADJUST_PAUSE_MS = 250;
+/** Lets the session that took a member get its first result before a refill competes for the CPU. */
+const CLAIM_GRACE_MS = 100;
 /** After a member's entrypoint has ended, since the next one's may too. */
 const EXIT_PAUSE_MS = 10_000;
 
@@ -28,6 +29,7 @@ interface Pool {
 @Injectable()
 export class WarmPools implements OnApplicationBootstrap {
   private readonly pools = new Map<string, Pool>();
+  private waited = false;
 
   constructor(
     private readonly node: LocalNode,
@@ -83,7 +85,10 @@ export class WarmPools implements OnApplicationBootstrap {
         this.removal.remove(container.id, { save: false }),
       );
     }
-    if (this.node.draining || this.background.signal.aborted) return;
+    // A refill waits a round after a claim, unless claims keep coming.
+    const claimed = this.inventory.all().some(({ claimedAt = 0 }) => claimedAt > now - CLAIM_GRACE_MS);
+    this.waited = claimed && !this.waited;
+    if (this.waited || this.node.draining || this.background.signal.aborted) return;
     for (const pool of this.pools.values()) {
       while (pool.blueprint && pool.pausedUntil <= now && this.mayAddTo(pool))
         this.addMember(pool, pool.blueprint);

@@ -1,4 +1,3 @@
-import { json } from 'node:stream/consumers';
 import {
   EXECUTOR_ROUTES,
   type Assignment,
@@ -24,6 +23,7 @@ export function commandRoutes(role: Role, launcher: Launcher, jobs: JobQueue, wo
       workspace.quotaBytes = assignment.disk_bytes;
       await role.assign(assignment);
       launcher.assign(assignment);
+      jobs.rehearse();
       return undefined;
     },
     [`POST ${EXECUTOR_ROUTES.executions}`]: async ({ body }) => void jobs.add((await json(body)) as Job),
@@ -36,4 +36,11 @@ export function commandRoutes(role: Role, launcher: Launcher, jobs: JobQueue, wo
     [`GET ${EXECUTOR_ROUTES.output}`]: async () => ({ text: role.output() }),
     [`POST ${EXECUTOR_ROUTES.shutdown}`]: async () => void (await jobs.shutDown()),
   };
+}
+
+/** That of `stream/consumers` loads web streams first, which every sandbox's start would wait for. */
+async function json(body: AsyncIterable<Buffer>): Promise<unknown> {
+  const chunks: Buffer[] = [];
+  for await (const chunk of body) chunks.push(chunk);
+  return JSON.parse(Buffer.concat(chunks).toString());
 }

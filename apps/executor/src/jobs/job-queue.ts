@@ -11,8 +11,11 @@ import type { Launcher } from '../sandbox/launcher';
 import type { Workspace } from '../workspace/workspace';
 import { resultBody } from './result-body';
 import { notRun, runJob, SESSION_ENDED, type Outcome } from './run-job';
+import { UsageMeter } from './usage-meter';
 
 const REMEMBERED_ATTEMPTS = 256;
+const RESULT_HEAD_START_MS = 10;
+const REHEARSAL_DELAY_MS = 1;
 
 /** Runs jobs one at a time: the code, then the saving of its files, then the report of its result. */
 export class JobQueue {
@@ -20,6 +23,7 @@ export class JobQueue {
   private readonly seen = new Set<string>();
   private readonly shutdown = new AbortController();
   private saveWaits = false;
+  private rehearsed = false;
   private last: Promise<void> = Promise.resolve();
 
   constructor(
@@ -35,6 +39,20 @@ export class JobQueue {
     const [oldest = ''] = this.seen;
     if (this.seen.size > REMEMBERED_ATTEMPTS) this.seen.delete(oldest);
     this.last = this.last.then(() => this.work(job));
+  }
+
+  /** Goes once through what a result takes, while the first process starts. V8 compiles a function at its first call. */
+  rehearse(): void {
+    if (this.rehearsed || imageDefaults) return;
+    this.rehearsed = true;
+    setTimeout(() => {
+      new UsageMeter().stop({ cpuMs: 0, peakKib: 0 });
+      void this.callbacks.tryOnce({
+        path: CALLBACK_ROUTES.ping,
+        headers: {},
+        body: () => resultBody({ attempt: 0 }, notRun('failed', ''), []),
+      });
+    }, REHEARSAL_DELAY_MS);
   }
 
   /** For files that changed outside any job. */
@@ -61,8 +79,8 @@ export class JobQueue {
     const outcome = await this.run(job);
     const { artifacts, notices } = await this.workspace.save({ 'x-request-id': request_id });
     const reported = this.report(job, { ...outcome, notices: [...outcome.notices, ...notices] }, artifacts);
-    // Starting a process blocks this one for a moment, so the result leaves first.
-    await new Promise((resolve) => setTimeout(resolve));
+    // Starting a process takes a core, which the result needs on its way to the caller.
+    await Promise.race([reported, new Promise((resolve) => setTimeout(resolve, RESULT_HEAD_START_MS))]);
     if (!this.shutdown.signal.aborted) this.launcher.prepare();
     const { status, text } = await reported;
     // With no result at all, the execution would seem to run on.

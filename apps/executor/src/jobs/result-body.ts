@@ -16,7 +16,7 @@ function* escaped({ bytes, truncated }: Output): Iterable<string> {
 
 /** A `ResultReport` in pieces: escaped, the largest outputs would not fit a small session's memory at once. */
 function* pieces(
-  job: Job,
+  job: Pick<Job, 'attempt'>,
   outcome: Outcome,
   artifacts: ResultReport['artifacts'],
 ): Iterable<string | Buffer> {
@@ -44,7 +44,7 @@ function* pieces(
 
 /** A small result is sent in one write. */
 export function resultBody(
-  job: Job,
+  job: Pick<Job, 'attempt'>,
   outcome: Outcome,
   artifacts: ResultReport['artifacts'],
 ): string | Iterable<string | Buffer> {

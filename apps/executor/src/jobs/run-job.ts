@@ -58,10 +58,10 @@ export async function runJob(job: Job, sandboxed: JobProcess, shutdown: AbortSig
     job.timeout_seconds * 1000,
   );
   shutdown.addEventListener('abort', onShutdown);
-  meter.sample();
   let exitCode: number;
   try {
     sandboxed.begin(job);
+    meter.sample();
     exitCode = await sandboxed.ended;
   } catch (error) {
     meter.stop({ cpuMs: 0, peakKib: 0 });

@@ -18,7 +18,7 @@ function cpuOf(pid: string): { own: number; children: number } {
 
 /** Measures one execution from outside. While it runs, every process but the executor and its init is part of it. */
 export class UsageMeter {
-  private readonly startedAt = performance.now();
+  private readonly startedAt = process.uptime();
   private readonly oomKills = countOomKills();
   private readonly timer = setInterval(() => this.sample(), SAMPLE_MS);
   private firstCpuMs?: number;
@@ -46,7 +46,7 @@ export class UsageMeter {
 
   /** `reported` is what the runner measured of itself, which is finer than a sample and catches a short peak. */
   stop(reported: { cpuMs: number; peakKib: number }): { metrics: ExecutionMetrics; outOfMemory: boolean } {
-    const durationMs = performance.now() - this.startedAt;
+    const durationMs = 1000 * (process.uptime() - this.startedAt);
     clearInterval(this.timer);
     this.sample();
     const round = (value: number): number => Math.round(value * 100) / 100;

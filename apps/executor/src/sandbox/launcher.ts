@@ -20,12 +20,11 @@ export class Launcher {
   constructor(private readonly workload?: Workload) {}
 
   assign(assignment: Assignment): void {
-    if (!isDeepStrictEqual(assignment, this.assignment)) {
-      this.assignment = assignment;
-      this.drop();
-    }
+    const same = isDeepStrictEqual({ ...assignment, pooled: false }, { ...this.assignment, pooled: false });
+    this.assignment = assignment;
+    if (!same) this.drop();
     // After the reply, which the start of a session waits for.
-    setImmediate(() => this.inUse || this.prepare());
+    setTimeout(() => this.inUse || this.prepare());
   }
 
   /** Call `prepare` once the process has ended and its files are saved. */
@@ -42,10 +41,11 @@ export class Launcher {
 
   prepare(): void {
     this.inUse = false;
-    if (this.waiting || this.workload || !this.assignment) return;
+    if (this.workload || !this.assignment) return;
     try {
-      this.waiting = new SandboxedProcess(this.language ?? this.assignment.warm_language, this.assignment);
-      this.idleTimer = setTimeout(() => this.drop(), IDLE_MS);
+      this.waiting ??= new SandboxedProcess(this.language ?? this.assignment.warm_language, this.assignment);
+      clearTimeout(this.idleTimer);
+      if (!this.assignment.pooled) this.idleTimer = setTimeout(() => this.drop(), IDLE_MS);
     } catch (error) {
       log('No process could be started ahead of time', { error: String(error) });
     }

@@ -1,13 +1,15 @@
 import { execFileSync } from 'node:child_process';
-import { chmodSync, constants, mkdirSync, openSync } from 'node:fs';
+import { chmodSync, constants, existsSync, mkdirSync, openSync } from 'node:fs';
 import { Socket } from 'node:net';
-import { KIT, kitCommand, RUN_DIRECTORY } from '@paddock/contracts/executor';
+import { CHANNEL_DIRECTORY, KIT, kitCommand, READY_PIPES, RUN_DIRECTORY } from '@paddock/contracts/executor';
 import { imageDefaults } from '../machine/image-defaults';
 import { channelKey } from '../pod/in-pod';
 
 /** An execution's private `/tmp` covers the session's. In a machine or a pod, `/tmp` is the user's. */
 const FOLDER = imageDefaults || channelKey ? `${RUN_DIRECTORY}/pipes-${process.pid}` : '/tmp';
-const idle: string[] = [];
+/** Those that a runtime has laid ready spare the first execution a process. They are read-only, but for their use. */
+const given = READY_PIPES.map((name) => `${CHANNEL_DIRECTORY}/${name}`).filter(existsSync);
+const idle = [...given];
 let made = 0;
 
 export interface OutputPipe {
@@ -31,7 +33,7 @@ export function openOutputPipe(): OutputPipe {
   }
   const path = idle.pop() as string;
   // An earlier execution held it, and could have changed its mode. Any user may reopen it as /dev/stdout.
-  chmodSync(path, 0o666);
+  if (!given.includes(path)) chmodSync(path, 0o666);
   const readDescriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
   const writeDescriptor = openSync(path, constants.O_WRONLY);
   const reader = new Socket({ fd: readDescriptor, readable: true, writable: false });

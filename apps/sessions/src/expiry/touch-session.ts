@@ -12,7 +12,12 @@ export class TouchSession {
 
   /** Every execution waits for this, so the write comes after the answer unless the deadline is near. */
   async touch(id: string): Promise<SessionRow> {
-    const session = await this.store.get(id);
+    return this.note(await this.store.get(id));
+  }
+
+  /** The same, for a row that was just read. */
+  async note(session: SessionRow): Promise<SessionRow> {
+    const { id } = session;
     const now = Date.now();
     if (session.idle_deadline === null) return session;
     if (session.idle_deadline - now > 10_000) {

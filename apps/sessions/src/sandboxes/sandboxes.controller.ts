@@ -87,7 +87,7 @@ export class SandboxesController {
   @Answers(Sandboxes.route)
   async route({ id }: { id: string }): Promise<SandboxRoute> {
     const row = await this.store.get(id);
-    return toRoute(row.idle_deadline === null ? row : await this.activity.touch(id));
+    return toRoute(row.idle_deadline === null ? row : await this.activity.note(row));
   }
 
   @Answers(Sandboxes.wake)

@@ -8,6 +8,9 @@ export const RUN_DIRECTORY = '/.paddock/run';
 /** Set for the executor of a machine, to the JSON of its `ImageDefaults`. */
 export const MACHINE_VARIABLE = 'PADDOCK_MACHINE';
 
+/** May be set for the executor of a session, to the JSON of the `Assignment` that it is about to get. */
+export const FORECAST_VARIABLE = 'PADDOCK_FORECAST';
+
 export interface ImageDefaults {
   /** As `NAME=value`. */
   env: string[];
@@ -53,6 +56,9 @@ export const CHANNEL_SOCKETS = {
   /** The executor is the HTTP/2 client. */
   callbacks: 'callbacks.sock',
 } as const;
+
+/** Named pipes that a runtime may put beside the sockets. */
+export const READY_PIPES = ['pipe-0', 'pipe-1', 'pipe-2', 'pipe-3'];
 
 export const WORKSPACE_DIRECTORY = '/workspace';
 export const SESSION_USER_ID = 1000;

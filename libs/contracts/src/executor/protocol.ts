@@ -41,6 +41,8 @@ export const CALLBACK_ROUTES = {
   changes: '/workspace/changes',
   /** `Deletions`. Sent before the changes, so that a file can take a folder's place. Replies 204. */
   deletions: '/workspace/deletions',
+  /** Does nothing. Replies 204. */
+  ping: '/ping',
   /** `EntrypointExit`. The node then removes the container. */
   exit: '/exit',
   /** A DNS query. Replies with the answer in base64. */
@@ -66,6 +68,8 @@ export interface Assignment {
   warm_language: Language;
   /** Python modules that the waiting process imports ahead of time. */
   preload_modules: string[];
+  /** Set for a member of a pool, whose waiting process is kept for however long. */
+  pooled?: boolean;
   /** A machine's. Those that an earlier assignment has started are not started again. */
   entrypoints: string[][];
   /** Set once the container has a network. The certificate is that of its vault. */

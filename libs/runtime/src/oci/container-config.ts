@@ -1,12 +1,15 @@
 import { isAbsolute, join, relative } from 'node:path';
 import {
   CHANNEL_DIRECTORY,
+  FORECAST_VARIABLE,
+  KIB,
   KIT,
   KIT_DIRECTORY,
   kitCommand,
   RUN_DIRECTORY,
   SESSION_USER_ID,
   WORKSPACE_DIRECTORY,
+  type Assignment,
 } from '@paddock/contracts';
 import { IDS_PER_CONTAINER } from '../host-ids';
 import type { Image } from '../images/image';
@@ -30,6 +33,7 @@ export interface ContainerPlan {
   /** The host's id for the container's root. */
   firstHostId: number;
   machine?: { mounts: Mount[] };
+  forecast?: Assignment;
   /** Set for a machine that runs under gVisor. */
   gvisor?: { networked: boolean };
   /** The file of a layer to begin with, and whether to run on from the checkpoint in its folder. */
@@ -95,11 +99,14 @@ function machineProcess({ command, image }: ContainerPlan): object {
   };
 }
 
-function sessionProcess({ command, image, mode }: ContainerPlan): object {
+function sessionProcess({ command, image, mode, forecast }: ContainerPlan): object {
+  const told = forecast ? [`${FORECAST_VARIABLE}=${JSON.stringify(forecast)}`] : [];
   const env = [
     DEFAULT_PATH,
     ...image.env.filter((variable) => !LOADER_VARIABLE.test(variable)),
     ...EXECUTOR_ENVIRONMENT,
+    // The kernel limits the size of one variable.
+    ...told.filter((variable) => variable.length < 16 * KIB),
   ];
   if (mode.root)
     return { env, args: command, user: { uid: SESSION_USER_ID, gid: SESSION_USER_ID }, capabilities: {} };

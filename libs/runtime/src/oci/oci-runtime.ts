@@ -142,6 +142,7 @@ export class OciRuntime implements Runtime {
     limits,
     machine,
     networked = false,
+    forecast,
     restore,
   }: ContainerSpec): Promise<void> {
     const kind = machine ? 'machine' : 'session';
@@ -157,6 +158,7 @@ export class OciRuntime implements Runtime {
         limits,
         firstHostId,
         gvisor,
+        forecast: machine ? undefined : forecast,
         kit: this.kit,
         mode: this.mode,
         command: EXECUTOR_COMMAND,

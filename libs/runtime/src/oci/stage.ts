@@ -1,3 +1,4 @@
+import { READY_PIPES } from '@paddock/contracts';
 import { DISK_MOUNT_OPTIONS } from '../disk-image';
 import { runProgram } from '../run-program';
 import type { StateLayout } from '../state-layout';
@@ -18,10 +19,15 @@ const TAR = "tar --numeric-owner --xattrs --xattrs-include='*'";
  * so the host has no mount to clean up: it goes with the container's last process.
  *
  * The arguments are the shared folder, the bundle, for a machine its image, the owner of its root, a layer to begin
- * with and whether it runs under gVisor, and then the command. gVisor would keep an empty `/tmp` in memory, out of the layer.
+ * with and whether it runs under gVisor, then the options to format a new disk with, and then the command.
+ * gVisor would keep an empty `/tmp` in memory, out of the layer.
  */
 export const STAGE_AND_RUN = `set -e
+[ -z "$7" ] || mkfs.ext4 $7 "$1/containers/\${2##*/}/disk" &
+formatting=$!
 mount --rbind "$1" ${STAGE}
+[ -n "$3" ] || (cd "$2/channel"; exec mkfifo -m 666 ${READY_PIPES.join(' ')})
+wait $formatting
 if [ -e "$2/disk" ]; then
   mount -t ext4 -o loop,${DISK_MOUNT_OPTIONS} "$2/disk" "$2/workspace"
   if [ -d "$2/workspace/lost+found" ]; then
@@ -36,7 +42,7 @@ if [ -e "$2/disk" ]; then
   fi
   [ -z "$3" ] || mount -t overlay -o "nodev,index=off,metacopy=off,lowerdir=$3,upperdir=$2/workspace/upper,workdir=$2/workspace/work" root "$2/root"
 fi
-shift 6
+shift 7
 exec "$@"`;
 
 /** `mount` uses the loop device that the disk has, so it sees what the container sees. tar could not unpack a longer path. */

@@ -1,10 +1,10 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
-import { chmod, chown, mkdir, open, readFile, writeFile } from 'node:fs/promises';
+import { chmodSync, closeSync, existsSync, mkdirSync, openSync, writeFileSync } from 'node:fs';
+import { chown, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { PaddockError, SESSION_USER_ID } from '@paddock/contracts';
-import { makeDiskImage } from '../disk-image';
+import { formatOptions, makeSparseFile } from '../disk-image';
 import { CAPTURE_MS } from '../fit';
 import { PULL_MS } from '../images/shared-pulls';
 import { runProgram, toolEnvironment } from '../run-program';
@@ -22,15 +22,17 @@ export function runcOptions(layout: StateLayout, mode: HostMode): string[] {
   return ['--root', layout.runc, ...(!mode.root && mode.controllers.length > 0 ? ['--systemd-cgroup'] : [])];
 }
 
-/** Starts the plan's command. If that fails, the caller destroys what there is of the container. */
+/** Starts the plan's command. If that fails, the caller destroys what there is of the container. Its
+ * small files are written at once, which takes less than a trip to another thread. */
 export async function startContainer(layout: StateLayout, plan: ContainerPlan): Promise<void> {
   const { id, mode, machine, from } = plan;
   const limits = plan.gvisor ? withGvisorsThreads(plan.limits) : plan.limits;
   const gvisor = plan.gvisor && new Gvisor(layout);
-  if (!existsSync(layout.container(id, 'config.json'))) await prepareFiles(layout, plan);
+  const fresh = !existsSync(layout.container(id, 'config.json'));
+  if (fresh) await prepareFiles(layout, plan);
   const shared = mode.root ? STAGE : layout.shared;
   const bundle = `${shared}/containers/${id}`;
-  await writeFile(layout.container(id, 'config.json'), JSON.stringify(containerConfig(plan, layout, shared)));
+  writeFileSync(layout.container(id, 'config.json'), JSON.stringify(containerConfig(plan, layout, shared)));
   await gvisor?.reset(id);
   const log = layout.container(id, 'log');
   const command = gvisor
@@ -60,8 +62,9 @@ export async function startContainer(layout: StateLayout, plan: ContainerPlan): 
     String(plan.firstHostId),
     from?.layer ?? '',
     gvisor ? 'yes' : '',
+    fresh && mode.loopDisks ? formatOptions(plan.firstHostId + SESSION_USER_ID).join(' ') : '',
   ];
-  if (mode.root) await mkdir(STAGE, { recursive: true });
+  if (mode.root) mkdirSync(STAGE, { recursive: true });
   await runDetached(
     mode.root ? ['unshare', '--mount', 'sh', '-c', STAGE_AND_RUN, 'sh', ...stage, ...command] : command,
     log,
@@ -82,9 +85,9 @@ async function prepareFiles(
 ): Promise<void> {
   const owner = firstHostId + SESSION_USER_ID;
   for (const folder of ['workspace', 'channel', 'root'])
-    await mkdir(layout.container(id, folder), { recursive: true });
-  await chmod(layout.container(id), 0o711);
-  if (mode.loopDisks) return makeDiskImage(layout.container(id, 'disk'), limits.diskBytes, owner);
+    mkdirSync(layout.container(id, folder), { recursive: true });
+  chmodSync(layout.container(id), 0o711);
+  if (mode.loopDisks) return makeSparseFile(layout.container(id, 'disk'), limits.diskBytes);
   if (machine)
     await runProgram(
       'cp',
@@ -100,8 +103,8 @@ async function runDetached(
   logPath: string,
   { silent, timeout }: { silent: boolean; timeout: number },
 ): Promise<void> {
-  const log = await open(logPath, 'a', 0o600);
-  const output = silent ? 'ignore' : log.fd;
+  const log = openSync(logPath, 'a', 0o600);
+  const output = silent ? 'ignore' : log;
   try {
     const child = spawn(program, args, {
       detached: true,
@@ -118,6 +121,6 @@ async function runDetached(
         `The start failed with ${code}: ${(await readFile(logPath, 'utf8')).slice(-1000).trim()}`,
       );
   } finally {
-    await log.close();
+    closeSync(log);
   }
 }
