@@ -23,7 +23,7 @@ export function outboxTable(service: string): Table<OutboxRow> {
 const BATCH = 200;
 const POLL_MS = 1000;
 /** Long enough for the request that caused an event to be answered first, and for a burst to share a batch. */
-const GATHER_MS = 25;
+const GATHER_MS = 40;
 
 /** Stores events in the transaction of the change that they tell of, and publishes them once it is committed. */
 export class Outbox {

@@ -1,5 +1,5 @@
-import { readFile } from 'node:fs/promises';
-import { ignoreMissing } from './missing';
+import { readFileSync } from 'node:fs';
+import { readSmall } from './missing';
 
 export interface ProcessIdentity {
   pid: number;
@@ -8,18 +8,20 @@ export interface ProcessIdentity {
 }
 
 /** The fields of `/proc/<pid>/stat` after the name, which a process chooses itself. */
-export async function statFields(pid: number): Promise<string[] | undefined> {
-  const stat = await readFile(`/proc/${pid}/stat`, 'utf8').catch(ignoreMissing);
+export function statFields(pid: number): string[] | undefined {
+  const stat = readSmall(`/proc/${pid}/stat`);
   return stat?.slice(stat.lastIndexOf(')') + 2).split(' ');
 }
 
-export async function identityOf(pid: number): Promise<string | undefined> {
-  const fields = await statFields(pid);
+let boot: string | undefined;
+
+export function identityOf(pid: number): string | undefined {
+  const fields = statFields(pid);
   if (!fields || fields[0] === 'Z') return undefined;
-  const boot = await readFile('/proc/sys/kernel/random/boot_id', 'utf8');
+  boot ??= readFileSync('/proc/sys/kernel/random/boot_id', 'utf8');
   return `${boot.trim()} ${fields[19]}`;
 }
 
-export async function isAlive({ pid, identity }: ProcessIdentity): Promise<boolean> {
-  return identity !== undefined && (await identityOf(pid)) === identity;
+export function isAlive({ pid, identity }: ProcessIdentity): boolean {
+  return identity !== undefined && identityOf(pid) === identity;
 }

@@ -1,5 +1,5 @@
 import { Controller, Delete, Get, HttpCode, Patch, Post, Req, Res, UseGuards } from '@nestjs/common';
-import { LIMITS, Sandboxes, SESSION_PHASES, Sessions, Snapshots, START_FAILURE } from '@paddock/contracts';
+import { LIMITS, Sandboxes, SESSION_PHASES, Snapshots, START_FAILURE } from '@paddock/contracts';
 import { Bus } from '@paddock/messaging';
 import { parseJsonBody, parseWith } from '@paddock/service';
 import type { Request, Response } from 'express';
@@ -93,17 +93,15 @@ export class SandboxesController {
   @Post(':id/pause')
   async pause(@SandboxId() id: string, @Req() http: Request, @Res() response: Response): Promise<void> {
     const { operatingMode, snapshotStrategy: claim } = await parseJsonBody(http, PAUSE, '{}');
-    const sandbox = await this.bus.request(Sandboxes.get, { id });
-    await this.bus.request(Sessions.pause, { id, mode: operatingMode ?? undefined, claim });
-    await this.waiter.wait({ ...sandbox, phase: 'pausing' }, callerGone(response));
+    const sandbox = await this.bus.request(Sandboxes.pause, { id, mode: operatingMode ?? undefined, claim });
+    if (sandbox.phase === 'pausing') await this.waiter.wait(sandbox, callerGone(response));
     response.status(202).end();
   }
 
   @Post(':id/resume')
   async resume(@SandboxId() id: string, @Res() response: Response): Promise<void> {
-    const sandbox = await this.bus.request(Sandboxes.get, { id });
-    await this.bus.request(Sessions.resume, { id });
-    await this.waiter.wait({ ...sandbox, phase: 'resuming' }, callerGone(response));
+    const sandbox = await this.bus.request(Sandboxes.resume, { id });
+    if (sandbox.phase === 'resuming') await this.waiter.wait(sandbox, callerGone(response));
     response.status(202).end();
   }
 

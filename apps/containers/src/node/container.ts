@@ -110,7 +110,7 @@ export class Container {
 
   /** What a machine's entrypoints have written. One that cannot answer gives what it last gave. */
   async readOutput(): Promise<string> {
-    if (this.blueprint.machine && !this.frozen)
+    if (this.blueprint.machine?.entrypoints.length && !this.frozen)
       this.output = await this.executor.output().catch(() => this.output);
     return this.output;
   }

@@ -3,6 +3,7 @@ import {
   Sandboxes,
   type NewSandbox,
   type Page,
+  type PauseRequest,
   type Sandbox,
   type SandboxQuery,
   type SandboxRoute,
@@ -11,6 +12,7 @@ import { Answers } from '@paddock/messaging';
 import { Settings } from '@paddock/service';
 import { TouchSession } from '../expiry/touch-session';
 import { EndSession } from '../lifecycle/end-session';
+import { PauseSession } from '../pausing/pause-session';
 import { ResumeSession } from '../pausing/resume-session';
 import { RenewOnAccess } from '../renewal/renew-on-access';
 import { SnapshotStore } from '../snapshots/snapshot.store';
@@ -30,6 +32,7 @@ export class SandboxesController {
     private readonly ending: EndSession,
     private readonly activity: TouchSession,
     private readonly renewal: RenewOnAccess,
+    private readonly pausing: PauseSession,
     private readonly resuming: ResumeSession,
     private readonly snapshots: SnapshotStore,
     private readonly settings: Settings,
@@ -77,6 +80,18 @@ export class SandboxesController {
     return this.store.renew(id, expires_at, ({ machine, created_at }) =>
       machine ? Date.now() + timeout * 1000 + CLOCK_ALLOWANCE_MS : created_at + lifetime * 1000,
     );
+  }
+
+  @Answers(Sandboxes.pause)
+  async pause(request: PauseRequest): Promise<Sandbox> {
+    await this.store.get(request.id);
+    return toSandbox(await this.pausing.pause(request));
+  }
+
+  @Answers(Sandboxes.resume)
+  async resume({ id }: { id: string }): Promise<Sandbox> {
+    await this.store.get(id);
+    return toSandbox(await this.resuming.resume(id));
   }
 
   @Answers(Sandboxes.renewOnAccess)

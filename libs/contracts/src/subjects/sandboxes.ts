@@ -10,6 +10,7 @@ import type {
 } from '../records/sandbox';
 import type { Resources, SessionPhase } from '../records/session';
 import type { Page, PageRequest } from '../requests/page';
+import type { PauseRequest } from './sessions';
 import { subject, type Signal } from './subject';
 
 export interface NewSandbox {
@@ -52,6 +53,8 @@ export const Sandboxes = {
     'patch-metadata',
   ),
   renew: subject<{ id: string; expires_at: number }>('sessions', 'renew-sandbox'),
+  pause: subject<PauseRequest, Sandbox>('sessions', 'pause-sandbox', { timeoutMs: 20_000 }),
+  resume: subject<{ id: string }, Sandbox>('sessions', 'resume-sandbox', { timeoutMs: 20_000 }),
   renewOnAccess: subject<{ id: string }>('sessions', 'renew-on-access'),
   /** Resumes one that is asleep. It answers once that runs, or after a few seconds. */
   wake: subject<{ id: string }, SandboxRoute>('sessions', 'wake-sandbox', { timeoutMs: 20_000 }),

@@ -42,6 +42,8 @@ exec ${kitCommand(KIT.node).join(' ')} -e "net.createServer((socket) => socket.d
 };
 
 const LINKS = {
+  // Without it, Node reads every time zone in search of the local one, which takes 20 ms.
+  '/etc/localtime': '/usr/share/zoneinfo/Etc/UTC',
   '/etc/os-release': '../usr/lib/os-release',
   '/usr/local/bin/python': '/usr/bin/python3',
   '/etc/ssl/cert.pem': 'certs/ca-certificates.crt',

@@ -58,7 +58,7 @@ export class Uplinks {
 
   async isConnected(id: string): Promise<boolean> {
     const uplink = await this.read(id);
-    return uplink !== undefined && (await isAlive(uplink));
+    return uplink !== undefined && isAlive(uplink);
   }
 
   /** Call it only once the firewall is in place. */
@@ -97,7 +97,7 @@ export class Uplinks {
       try {
         await writeFile(
           this.layout.container(id, 'uplink.json'),
-          JSON.stringify({ pid: child.pid, identity: await identityOf(child.pid ?? 0) }),
+          JSON.stringify({ pid: child.pid, identity: identityOf(child.pid ?? 0) }),
         );
         if (!(await started)) throw new Error('slirp4netns did not start');
         // Router advertisements would do this too, a few seconds later.
@@ -115,7 +115,7 @@ export class Uplinks {
 
   async disconnect(id: string): Promise<void> {
     const uplink = await this.read(id);
-    if (uplink && (await isAlive(uplink))) process.kill(uplink.pid, 'SIGKILL');
+    if (uplink && isAlive(uplink)) process.kill(uplink.pid, 'SIGKILL');
   }
 
   private async read(id: string): Promise<ProcessIdentity | undefined> {

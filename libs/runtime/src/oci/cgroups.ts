@@ -1,8 +1,8 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { mkdir, readdir, readFile, rmdir, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ignoreMissing } from '../missing';
+import { ignoreMissing, readSmall } from '../missing';
 import type { ContainerLimits, ContainerUsage } from '../runtime';
 
 const ROOT = '/sys/fs/cgroup';
@@ -15,8 +15,10 @@ export const CONTROLLERS: Controller[] = ['cpu', 'memory', 'pids'];
 /** A container's cgroup folder for each controller. On cgroup v2 they are all the same. */
 export type CgroupFolders = Partial<Record<Controller | 'cpuacct' | 'freezer', string>>;
 
+let unifiedHost: boolean | undefined;
+
 export function isUnified(): boolean {
-  return existsSync(join(ROOT, 'cgroup.controllers'));
+  return (unifiedHost ??= existsSync(join(ROOT, 'cgroup.controllers')));
 }
 
 /** The controllers that this user seems able to use: all for root, and for others those that systemd delegates. */
@@ -75,10 +77,10 @@ export async function setCgroup(
   return folders;
 }
 
-export async function cgroupsOf(pid: number): Promise<CgroupFolders> {
+export function cgroupsOf(pid: number): CgroupFolders {
   const folders: CgroupFolders = {};
   const unified = isUnified();
-  for (const [, names = '', path = ''] of (await readFile(`/proc/${pid}/cgroup`, 'utf8')).matchAll(
+  for (const [, names = '', path = ''] of readFileSync(`/proc/${pid}/cgroup`, 'utf8').matchAll(
     /^\d+:([^:]*):(.*)$/gm,
   )) {
     for (const name of [...CONTROLLERS, 'cpuacct', 'freezer'] as const) {
@@ -90,44 +92,43 @@ export async function cgroupsOf(pid: number): Promise<CgroupFolders> {
 }
 
 /** The first number in a file, or the one after a key. NaN if there is none, as for "max". */
-async function readNumber(folder: string | undefined, file: string, key = ''): Promise<number> {
-  const text = folder && (await readFile(join(folder, file), 'utf8').catch(ignoreMissing));
+function readNumber(folder: string | undefined, file: string, key = ''): number {
+  const text = folder && readSmall(join(folder, file));
   return Number(new RegExp(`^${key && `${key} `}(\\d+)`, 'm').exec(text ?? '')?.[1]);
 }
 
 /** The controllers whose limit is not what was asked for. runc passes over some that it cannot set. */
-export async function limitsNotInForce(
+export function limitsNotInForce(
   folders: CgroupFolders,
   limits: Omit<ContainerLimits, 'diskBytes'>,
   controllers: Controller[],
-): Promise<Controller[]> {
+): Controller[] {
   const unified = isUnified();
   const inForce = {
     // systemd rounds a quota up to a hundredth of a core.
     cpu:
-      (await readNumber(folders.cpu, unified ? 'cpu.max' : 'cpu.cfs_quota_us')) <=
+      readNumber(folders.cpu, unified ? 'cpu.max' : 'cpu.cfs_quota_us') <=
       (limits.cpuCores + 0.01) * CPU_PERIOD_MICROSECONDS,
     memory:
-      (await readNumber(folders.memory, unified ? 'memory.max' : 'memory.limit_in_bytes')) <=
-      limits.memoryBytes,
-    pids: (await readNumber(folders.pids, 'pids.max')) <= limits.processes,
+      readNumber(folders.memory, unified ? 'memory.max' : 'memory.limit_in_bytes') <= limits.memoryBytes,
+    pids: readNumber(folders.pids, 'pids.max') <= limits.processes,
   };
   return controllers.filter((name) => !inForce[name]);
 }
 
-export async function cgroupUsage(folders: CgroupFolders): Promise<Omit<ContainerUsage, 'diskBytes'>> {
+export function cgroupUsage(folders: CgroupFolders): Omit<ContainerUsage, 'diskBytes'> {
   const unified = isUnified();
   const cpuNanoseconds = unified
-    ? 1000 * (await readNumber(folders.cpu, 'cpu.stat', 'usage_usec'))
-    : await readNumber(folders.cpuacct, 'cpuacct.usage');
-  const charged = await readNumber(folders.memory, unified ? 'memory.current' : 'memory.usage_in_bytes');
+    ? 1000 * readNumber(folders.cpu, 'cpu.stat', 'usage_usec')
+    : readNumber(folders.cpuacct, 'cpuacct.usage');
+  const charged = readNumber(folders.memory, unified ? 'memory.current' : 'memory.usage_in_bytes');
   // Cached files that the kernel would drop before anything else are not what a limit is reached by.
-  const droppable = await readNumber(
+  const droppable = readNumber(
     folders.memory,
     'memory.stat',
     unified ? 'inactive_file' : 'total_inactive_file',
   );
-  const processes = await readNumber(folders.pids, 'pids.current');
+  const processes = readNumber(folders.pids, 'pids.current');
   return {
     cpuNanoseconds: cpuNanoseconds || 0,
     memoryBytes: Math.max(charged - droppable, 0) || 0,
@@ -135,10 +136,8 @@ export async function cgroupUsage(folders: CgroupFolders): Promise<Omit<Containe
   };
 }
 
-export async function sawOutOfMemory(folders: CgroupFolders): Promise<boolean> {
-  return (
-    (await readNumber(folders.memory, isUnified() ? 'memory.events' : 'memory.oom_control', 'oom_kill')) > 0
-  );
+export function sawOutOfMemory(folders: CgroupFolders): boolean {
+  return readNumber(folders.memory, isUnified() ? 'memory.events' : 'memory.oom_control', 'oom_kill') > 0;
 }
 
 /** What `runc pause` and `runc resume` do, without the start of a program. A freeze that does not complete is undone. */
@@ -148,8 +147,8 @@ export async function setFrozen(folder: string, frozen: boolean): Promise<void> 
     : ['freezer.state', 'freezer.state', frozen ? 'FROZEN' : 'THAWED'];
   for (const deadline = Date.now() + FREEZE_MS; Date.now() < deadline; await sleep(1)) {
     // Again each time: on v1, a process that was forked meanwhile may have been missed.
-    await writeFile(join(folder, control), word.replace('frozen ', ''));
-    if ((await readFile(join(folder, state), 'utf8')).includes(word)) return;
+    writeFileSync(join(folder, control), word.replace('frozen ', ''));
+    if (readFileSync(join(folder, state), 'utf8').includes(word)) return;
   }
   if (frozen) await setFrozen(folder, false);
   throw new Error(`The kernel did not ${frozen ? 'freeze' : 'thaw'} ${folder}`);

@@ -16,7 +16,7 @@ export async function containerUsage(
   folder: string,
 ): Promise<ContainerUsage> {
   const accounted = mode.controllers.length === CONTROLLERS.length;
-  const usage = await (accounted ? cgroupUsage(init.cgroups) : processTreeUsage(init.pid));
+  const usage = accounted ? cgroupUsage(init.cgroups) : await processTreeUsage(init.pid);
   return {
     ...usage,
     diskBytes: await (mode.loopDisks
@@ -32,7 +32,7 @@ async function processTreeUsage(root: number): Promise<Omit<ContainerUsage, 'dis
     (await readFile(path, 'utf8').catch(ignoreMissing)) ?? '';
   const pids = [root];
   for (const pid of pids) {
-    const times = (await statFields(pid))?.slice(11, 15) ?? [];
+    const times = statFields(pid)?.slice(11, 15) ?? [];
     usage.cpuNanoseconds += times.reduce((sum, ticks) => sum + Number(ticks), 0) * NANOSECONDS_PER_TICK;
     usage.memoryBytes +=
       1024 * Number(/^RssAnon:\s*(\d+)/m.exec(await read(`/proc/${pid}/status`))?.[1] ?? 0);

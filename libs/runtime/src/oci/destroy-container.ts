@@ -14,14 +14,14 @@ export async function destroyContainer(
   onceStopped?: () => Promise<void>,
 ): Promise<void> {
   const folder = layout.container(id);
-  const init = await readInit(layout, id);
+  const init = readInit(layout, id);
   // runc looks at the process only every 100 ms after its own kill. Killed beforehand, it is usually gone at once.
-  if (init && (await isAlive(init))) process.kill(init.pid, 'SIGKILL');
+  if (init && isAlive(init)) process.kill(init.pid, 'SIGKILL');
   if (existsSync(join(layout.runc, id)))
     await runProgram('runc', ['--root', layout.runc, 'delete', '--force', id]);
   // `runsc delete` crashes on a container that is paused.
   if (existsSync(layout.container(id, 'runsc'))) await killCgroup(join(layout.label, id));
-  if (init && (await isAlive(init))) throw new Error(`Container ${id} is still running`);
+  if (init && isAlive(init)) throw new Error(`Container ${id} is still running`);
   await removeCgroup(join(layout.label, id));
   await onceStopped?.();
   await removeTree(folder);

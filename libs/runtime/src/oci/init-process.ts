@@ -1,5 +1,5 @@
 import { readFile, rename, writeFile } from 'node:fs/promises';
-import { ignoreMissing } from '../missing';
+import { readSmall } from '../missing';
 import { identityOf, type ProcessIdentity } from '../process-identity';
 import { cgroupsOf, type CgroupFolders } from './cgroups';
 import type { ContainerPlan } from './container-config';
@@ -21,7 +21,7 @@ export async function recordInit(
   fileServer?: number,
 ): Promise<InitProcess> {
   const pid = Number(await readFile(layout.container(id, 'pid'), 'utf8'));
-  const identity = await identityOf(pid);
+  const identity = identityOf(pid);
   if (!identity)
     throw new Error(
       `The container ended at once: ${(await readFile(layout.container(id, 'log'), 'utf8')).slice(-1000)}`,
@@ -29,7 +29,7 @@ export async function recordInit(
   const init = {
     pid,
     identity,
-    cgroups: mode.controllers.length > 0 ? await cgroupsOf(pid) : {},
+    cgroups: mode.controllers.length > 0 ? cgroupsOf(pid) : {},
     firstHostId,
     machine: machine !== undefined,
     fileServer,
@@ -40,7 +40,7 @@ export async function recordInit(
 }
 
 /** An empty file is what a power cut leaves, and the container went with the power. */
-export async function readInit(layout: StateLayout, id: string): Promise<InitProcess | undefined> {
-  const text = await readFile(layout.container(id, 'init.json'), 'utf8').catch(ignoreMissing);
+export function readInit(layout: StateLayout, id: string): InitProcess | undefined {
+  const text = readSmall(layout.container(id, 'init.json'));
   return text ? (JSON.parse(text) as InitProcess) : undefined;
 }

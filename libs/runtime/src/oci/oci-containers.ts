@@ -66,7 +66,7 @@ export class OciContainers {
   async update(id: string, mode: HostMode, wanted: Omit<ContainerLimits, 'diskBytes'>): Promise<void> {
     const { controllers } = mode;
     if (controllers.length === 0) return;
-    const init = await readInit(this.layout, id);
+    const init = readInit(this.layout, id);
     const limits = init?.fileServer ? withGvisorsThreads(wanted) : wanted;
     if (init?.fileServer) {
       await setCgroup(join(this.layout.label, id), limits);
@@ -75,18 +75,18 @@ export class OciContainers {
       await writeFile(file, JSON.stringify(resourcesFor(limits, controllers)));
       await runProgram('runc', [...runcOptions(this.layout, mode), 'update', '--resources', file, id]);
     }
-    const lacking = await limitsNotInForce(init?.cgroups ?? {}, limits, controllers);
+    const lacking = limitsNotInForce(init?.cgroups ?? {}, limits, controllers);
     if (lacking.length > 0)
       throw new Error(`The kernel did not take the new limits on ${lacking.join(', ')}`);
   }
 
   async freeze(id: string, frozen: boolean): Promise<void> {
     if (this.gvisor.isSuspended(id)) return frozen ? undefined : this.revive(id);
-    const init = await readInit(this.layout, id);
+    const init = readInit(this.layout, id);
     if (init?.fileServer) return this.gvisor.freeze(id, frozen, (await this.stored(id)).plan.gvisor);
-    if (!init || !(await isAlive(init))) throw new Error(`Container ${id} is not running`);
+    if (!init || !isAlive(init)) throw new Error(`Container ${id} is not running`);
     // A container that has no cgroup of its own is in ours.
-    const { freezer } = await cgroupsOf(init.pid);
+    const { freezer } = cgroupsOf(init.pid);
     if (!freezer?.includes(id)) throw new Error(`Container ${id} has no freezer`);
     await setFrozen(freezer, frozen);
   }
@@ -120,12 +120,9 @@ export class OciContainers {
 
   /** Runs a container on from its checkpoint, on the disk that it still has. Failing that, its files at least are kept. */
   private async revive(id: string): Promise<void> {
-    const [memory, stored, init] = await Promise.all([
-      this.gvisor.hasCheckpoint(id),
-      this.stored(id),
-      readInit(this.layout, id),
-    ]);
-    if (!memory && init && (await isAlive(init))) {
+    const init = readInit(this.layout, id);
+    const [memory, stored] = await Promise.all([this.gvisor.hasCheckpoint(id), this.stored(id)]);
+    if (!memory && init && isAlive(init)) {
       await removeTree(this.gvisor.checkpointFolder(id));
       return this.gvisor.freeze(id, false);
     }

@@ -72,8 +72,8 @@ export class OciRuntime implements Runtime {
       new RegistryImages(shared, join(pulls, kind), kind);
     this.registries = { session: registry('session'), machine: registry('machine') };
     this.network = new Uplinks(this.layout, async (id) => {
-      const init = await readInit(this.layout, id);
-      return init && (await isAlive(init)) ? init.pid : undefined;
+      const init = readInit(this.layout, id);
+      return init && isAlive(init) ? init.pid : undefined;
     });
     const root = process.getuid?.() === 0;
     const shift = root ? MACHINE_HOST_ID : 0;
@@ -99,8 +99,7 @@ export class OciRuntime implements Runtime {
     const machineImage =
       process.getuid?.() === 0 ? await shiftedCopy(shared, hostImage, MACHINE_HOST_ID) : hostImage;
     this.hostImages = { session: hostImage, machine: machineImage };
-    for (const id of await this.list())
-      this.hostIds.set(id, (await readInit(this.layout, id))?.firstHostId ?? 0);
+    for (const id of await this.list()) this.hostIds.set(id, readInit(this.layout, id)?.firstHostId ?? 0);
     await this.layout.removeOutdated([
       kit,
       ...[hostImage, machineImage].map(({ root }) => join(shared, root)),
@@ -177,19 +176,19 @@ export class OciRuntime implements Runtime {
   }
 
   async inspect(id: string): Promise<ContainerState | undefined> {
-    const init = await readInit(this.layout, id);
+    const init = readInit(this.layout, id);
     if (!init)
       return existsSync(this.layout.container(id))
         ? { id, running: false, exitCode: null, outOfMemory: false }
         : undefined;
-    const running = (await isAlive(init)) || this.containers.gvisor.isSuspended(id);
+    const running = isAlive(init) || this.containers.gvisor.isSuspended(id);
     // The container is nobody's child, so its exit code is not to be had.
     return {
       id,
       running,
       incarnation: running ? init.identity : undefined,
       exitCode: null,
-      outOfMemory: !running && (await sawOutOfMemory(init.cgroups)),
+      outOfMemory: !running && sawOutOfMemory(init.cgroups),
     };
   }
 
@@ -211,8 +210,8 @@ export class OciRuntime implements Runtime {
 
   /** Called for every container every few seconds, which makes it the place to keep its log short. */
   async stats(id: string): Promise<ContainerUsage | undefined> {
-    const init = await readInit(this.layout, id);
-    if (!init || !(await isAlive(init))) return undefined;
+    const init = readInit(this.layout, id);
+    if (!init || !isAlive(init)) return undefined;
     await trimLog(this.layout.container(id, 'log'));
     return containerUsage(init, this.mode, this.layout.container(id));
   }

@@ -86,12 +86,12 @@ export async function probeGvisor(
 }
 
 async function awaitVerdict(layout: StateLayout, id: string): Promise<void> {
-  const init = await readInit(layout, id);
+  const init = readInit(layout, id);
   const deadline = Date.now() + PROBE_MS;
   for (;;) {
     const output = await readFile(layout.container(id, 'log'), 'utf8');
     if (output.includes('probe-passed')) return;
-    if (output.includes('probe-failed') || Date.now() > deadline || !init || !(await isAlive(init)))
+    if (output.includes('probe-failed') || Date.now() > deadline || !init || !isAlive(init))
       throw new Error(output.trim());
     await sleep(5);
   }

@@ -73,7 +73,7 @@ export async function startContainer(layout: StateLayout, plan: ContainerPlan): 
   );
   const { pid, cgroups } = await recordInit(layout, plan, await gvisor?.fileServer(id));
   if (plan.gvisor?.networked) await gvisor?.prepareNetwork(pid);
-  const lacking = await limitsNotInForce(cgroups, limits, mode.controllers);
+  const lacking = limitsNotInForce(cgroups, limits, mode.controllers);
   if (lacking.length > 0)
     throw new PaddockError('internal', `The kernel did not take the limits on ${lacking.join(', ')}.`);
 }

@@ -25,6 +25,7 @@ cp -L /etc/ssl/certs/ca-certificates.crt etc/ssl/certs
 printf 'root:x:0:0::/root:/bin/bash\\nsandbox:x:1000:1000::/tmp:/bin/bash\\nnobody:x:65534:65534::/:/bin/false\\n' > etc/passwd
 printf 'root:x:0:\\nsandbox:x:1000:\\nnogroup:x:65534:\\n' > etc/group
 printf '[global]\\n' > etc/pip.conf
+ln -s /usr/share/zoneinfo/Etc/UTC etc/localtime
 ln -s /usr/bin/python3 usr/local/bin/python
 install "$2/deploy/templates/code-interpreter.sh" opt/code-interpreter
 "$3" "$4" write-kit kit
