@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { request, type IncomingMessage } from 'node:http';
 import { text } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
 
 /** The fields of replies that the benchmark reads. */
 export interface Reply {
@@ -49,6 +50,19 @@ export class Api {
     });
     if (result.return_value !== 1) throw new Error(`The handler failed: ${JSON.stringify(result)}`);
     return result;
+  }
+
+  async running(): Promise<string> {
+    const session = await this.create();
+    for (
+      let status = 'creating';
+      status !== 'running';
+      status = String((await this.get(`/api/v1/sessions/${session}`)).status)
+    ) {
+      if (status !== 'creating') throw new Error(`The session is ${status}`);
+      await sleep(400);
+    }
+    return session;
   }
 
   /** A session that has given its first result. */

@@ -128,7 +128,7 @@ def main() -> None:
         wind_up(module)
         if os.getpid() == pid:
             with open("/proc/self/status", "rb") as status, open(RESULT, "wb") as result:
-                peak_kib = int(status.read().split(b"VmHWM:")[1].split()[0])
+                peak_kib = int((status.read().partition(b"VmHWM:")[2] or b"0").split()[0])  # gVisor has no such line.
                 cpu_ms = 1000 * (load("time").process_time() - started)
                 # Half of a surrogate pair is written as its JSON escape.
                 result.write(f"{cpu_ms:.2f} {peak_kib}\n{value}".encode("utf-8", "backslashreplace"))

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { isErrorOfKind } from '@paddock/contracts';
@@ -10,6 +11,10 @@ const SHUTDOWN_WAIT_MS = 3000;
 export class Background implements OnModuleDestroy {
   private readonly stopping = new AbortController();
   private readonly running = new Map<string | symbol, Promise<void>>();
+
+  constructor() {
+    setMaxListeners(0, this.signal);
+  }
 
   get signal(): AbortSignal {
     return this.stopping.signal;

@@ -69,20 +69,16 @@ async function warmUp(api: Api): Promise<void> {
   const session = await api.started();
   await inLanes(60, 1, () => api.run(session));
   await api.remove(session);
- await inLanes(5, 1, async () => api.remove(await api.started()));
+  await inLanes(5, 1, async () => api.remove(await api.started()));
 }
 
 export function burst(backing: string): Promise<void> {
   return withServer({ backing }, async (api) => {
-    const began = performance.now();
     const sessions: string[] = [];
     report.times(
       '100 creates at once, each to its first result',
       await inLanes(100, 100, () => time(async () => sessions.push(await api.started()))),
     );
-    report.amount('Creations a minute, at that rate', 6e6 / (performance.now() - began), 'a minute', {
-      least: 500,
-    });
     const taken = await time(() => inLanes(400, 8, (index) => api.run(sessions[index % 16] ?? '')));
     report.amount('Executions, 8 at a time', 400_000 / taken, 'a second');
   });

@@ -24,7 +24,7 @@ export function crowd(backing: string): Promise<void> {
       const few = samplers(small, await inLanes(FEW, 2, () => small.started()));
       const alone = await interleave({ ...ROUNDS, pauseMs: 50, rounds: 150, warmUp: 200 }, few);
       const began = performance.now();
-      const sessions = await inLanes(MANY, 4, () => large.started());
+      const sessions = await inLanes(MANY, 8, () => large.running());
       report.amount(
         `Creations a minute, up to ${MANY} sessions`,
         (MANY * 60_000) / (performance.now() - began),

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { log } from '@paddock/messaging';
 import { Background, forEachInParallel, Settings } from '@paddock/service';
@@ -23,6 +24,10 @@ const alerts = new Counter({
 
 const MISSED_PROBES_LIMIT = 3;
 
+function isProbed({ phase }: Container): boolean {
+  return phase === 'waiting' || phase === 'serving';
+}
+
 /** Asks every executor for its health, and samples every container's usage. */
 @Injectable()
 export class ProbeContainers implements OnApplicationBootstrap {
@@ -35,11 +40,24 @@ export class ProbeContainers implements OnApplicationBootstrap {
   ) {}
 
   onApplicationBootstrap(): void {
-    this.background.repeat('probe containers', this.settings.env.PADDOCK_CHECK_SECONDS * 1000, async () => {
-      const started = this.inventory.all().filter(({ phase }) => phase === 'waiting' || phase === 'serving');
-      await forEachInParallel(started, 16, (container) => this.probe(container)).finally(() =>
-        this.publish(),
-      );
+    const intervalMs = this.settings.env.PADDOCK_CHECK_SECONDS * 1000;
+    this.background.repeat('probe containers', 0, async () => {
+      const started = this.inventory.all().filter(isProbed);
+      // Spread over the interval. A thousand at once would hold up every execution for a second.
+      const gapMs = intervalMs / (started.length + 1);
+      const began = Date.now();
+      const { signal } = this.background;
+      const until = (turn: number): Promise<unknown> =>
+        sleep(Math.max(began + turn * gapMs - Date.now(), 0), undefined, { signal }).catch(() => undefined);
+      try {
+        await forEachInParallel([...started.entries()], 16, async ([index, container]) => {
+          await until(index);
+          if (isProbed(container) && !signal.aborted) await this.probe(container);
+        });
+      } finally {
+        this.publish();
+        await until(started.length + 1);
+      }
     });
   }
 

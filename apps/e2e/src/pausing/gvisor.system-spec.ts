@@ -35,6 +35,7 @@ const processesOf = (container: string) =>
 it('five rounds of Hibernate keep variables, a counter and files, through a restart of every service with no process alive', async () => {
   const sandbox = await offline({ entrypoint: ['python3', '-c', COUNTER] });
   expect(await sandbox.output('dmesg | head -1')).toMatch('gVisor');
+  expect((await api.python(sandbox.id, 'def handler(event): return 1')).return_value).toBe(1);
   const context = await newContext(sandbox);
   await value(sandbox, 'x = 0; log = open("/tmp/log", "w")', context);
   await eventually(async () => expect(await reachable(sandbox, ['127.0.0.1'])).toHaveLength(1));

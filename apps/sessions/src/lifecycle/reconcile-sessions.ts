@@ -13,6 +13,9 @@ import { SettleContainerExit } from './settle-container-exit';
 import { StartSession } from './start-session';
 import { nextCheck } from './transitions';
 
+/** Short, so that a round of many sessions' checks is over too soon to hold up requests. */
+const ROUND_MS = 200;
+
 /** Makes each node's containers match the stored sessions, whichever message or process was lost. */
 @Injectable()
 export class ReconcileSessions implements OnApplicationBootstrap {
@@ -30,7 +33,7 @@ export class ReconcileSessions implements OnApplicationBootstrap {
   ) {}
 
   onApplicationBootstrap(): void {
-    this.background.repeat('reconcile sessions', 1000, async () => {
+    this.background.repeat('reconcile sessions', ROUND_MS, async () => {
       const due = await this.store.due('check_at', Date.now());
       await forEachInParallel(due, 8, (session) => this.reconcile(session));
     });

@@ -19,10 +19,13 @@ const TAR = "tar --numeric-owner --xattrs --xattrs-include='*'";
  * so the host has no mount to clean up: it goes with the container's last process.
  *
  * The arguments are the shared folder, the bundle, for a machine its image, the owner of its root, a layer to begin
- * with and whether it runs under gVisor, then the options to format a new disk with, and then the command.
+ * with and whether it runs under gVisor, the options to format a new disk with, our own cgroup, and then the command.
  * gVisor would keep an empty `/tmp` in memory, out of the layer.
+ *
+ * The first move between cgroups in a while waits 10 ms or more for the kernel. One that goes nowhere has that pass before runc's.
  */
 export const STAGE_AND_RUN = `set -e
+(echo 0 > "$8/cgroup.procs") 2>/dev/null &
 [ -z "$7" ] || mkfs.ext4 $7 "$1/containers/\${2##*/}/disk" &
 formatting=$!
 mount --rbind "$1" ${STAGE}
@@ -42,7 +45,7 @@ if [ -e "$2/disk" ]; then
   fi
   [ -z "$3" ] || mount -t overlay -o "nodev,index=off,metacopy=off,lowerdir=$3,upperdir=$2/workspace/upper,workdir=$2/workspace/work" root "$2/root"
 fi
-shift 7
+shift 8
 exec "$@"`;
 
 /** `mount` uses the loop device that the disk has, so it sees what the container sees. tar could not unpack a longer path. */

@@ -9,7 +9,7 @@ import { CAPTURE_MS } from '../fit';
 import { PULL_MS } from '../images/shared-pulls';
 import { runProgram, toolEnvironment } from '../run-program';
 import type { StateLayout } from '../state-layout';
-import { limitsNotInForce, setCgroup } from './cgroups';
+import { cgroupsOf, limitsNotInForce, setCgroup } from './cgroups';
 import { containerConfig, type ContainerPlan } from './container-config';
 import { Gvisor, withGvisorsThreads } from './gvisor';
 import type { HostMode } from './host-mode';
@@ -63,6 +63,7 @@ export async function startContainer(layout: StateLayout, plan: ContainerPlan): 
     from?.layer ?? '',
     gvisor ? 'yes' : '',
     fresh && mode.loopDisks ? formatOptions(plan.firstHostId + SESSION_USER_ID).join(' ') : '',
+    cgroupsOf(process.pid).pids ?? '/dev/null',
   ];
   if (mode.root) mkdirSync(STAGE, { recursive: true });
   await runDetached(
