@@ -10,7 +10,7 @@ export default typescript.config(
   { ignores: ['dist', 'coverage', '.nx', '.cache'] },
   js.configs.recommended,
   {
-    files: ['**/*.ts'],
+    files: ['**/*.{ts,tsx}'],
     extends: [typescript.configs.strict],
     plugins: { '@nx': nx },
     rules: {
@@ -34,17 +34,27 @@ export default typescript.config(
               onlyDependOnLibsWithTags: ['type:contracts', 'type:testing'],
               bannedExternalImports: ['@nestjs/*'],
             },
-            { sourceTag: 'type:cli', onlyDependOnLibsWithTags: shared },
-            { sourceTag: 'type:e2e', onlyDependOnLibsWithTags: ['type:contracts', 'type:testing'] },
+            { sourceTag: 'type:client', onlyDependOnLibsWithTags: ['type:contracts'] },
+            { sourceTag: 'type:console', onlyDependOnLibsWithTags: ['type:client', 'type:contracts'] },
+            { sourceTag: 'type:cli', onlyDependOnLibsWithTags: [...shared, 'type:client'] },
+            {
+              sourceTag: 'type:e2e',
+              onlyDependOnLibsWithTags: ['type:client', 'type:contracts', 'type:testing'],
+            },
           ],
         },
       ],
     },
   },
   {
-    files: ['**/*.ts'],
+    files: ['**/*.{ts,tsx}'],
     ignores: tests,
-    languageOptions: { parserOptions: { project: './tsconfig.json', tsconfigRootDir: import.meta.dirname } },
+    languageOptions: {
+      parserOptions: {
+        project: ['./tsconfig.json', './apps/console/tsconfig.json'],
+        tsconfigRootDir: import.meta.dirname,
+      },
+    },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-floating-promises': 'error',

@@ -19,8 +19,7 @@ const project = {
     '/coverage/',
   ],
   moduleNameMapper: {
-    '^@paddock/contracts/executor$': '<rootDir>/libs/contracts/src/executor.ts',
-    '^@paddock/service/settings$': '<rootDir>/libs/service/src/settings.ts',
+    '^@paddock/([a-z]+)/([a-z]+)$': '<rootDir>/libs/$1/src/$2.ts',
     '^@paddock/([a-z]+)$': '<rootDir>/libs/$1/src/index.ts',
   },
   roots: ['<rootDir>/apps', '<rootDir>/libs', '<rootDir>/tools'],
@@ -32,6 +31,7 @@ export default {
   maxWorkers: 3,
   projects: [
     { ...project, displayName: 'system', testMatch: ['**/*.system-spec.ts'] },
+    { ...project, displayName: 'package', testMatch: ['**/*.package-spec.ts'] },
     { ...project, displayName: 'unit', testMatch: ['**/*.spec.ts'] },
     {
       ...project,

@@ -10,9 +10,12 @@ node -e '
   process.exit(1);
 '
 
-if ! cmp -s package-lock.json node_modules/.installed-lock.json; then
+# npm runs `pack` at the end of an install too, and then the packages are there.
+if [ "$1" = pack ] && [ -d node_modules/tsx ]; then
+  :
+elif ! cmp -s package-lock.json node_modules/.installed-lock.json; then
   echo "Installing npm packages"
-  npm ci --include=dev --ignore-scripts --loglevel=error
+  npm ci --global=false --dry-run=false --include=dev --ignore-scripts --loglevel=error
   cp package-lock.json node_modules/.installed-lock.json
 fi
 

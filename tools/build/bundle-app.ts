@@ -30,9 +30,15 @@ const decoratorMetadata: Plugin = {
 /** In every sandbox, with no `node_modules` above it. It is native code, so it cannot be bundled. */
 const TERMINAL_PACKAGES = ['@lydell/node-pty', `@lydell/node-pty-${process.platform}-${process.arch}`];
 
-/** Builds `apps/<name>` into `dist/<name>/main.js`, with its packages and its `assets` folder beside it. */
+const BUNDLERS: Record<string, typeof bundleService> = {
+  executor: bundleExecutor,
+  console: bundleConsole,
+  client: bundleClient,
+};
+
+/** Builds a project into `dist/<name>`, with its packages and its `assets` folder beside it. */
 export async function bundleApp(name: string): Promise<void> {
-  const source = join(root, 'apps', name);
+  const source = join(root, name === 'client' ? 'libs' : 'apps', name);
   const output = join(root, 'dist', name);
   await rm(output, { recursive: true, force: true });
   const options: BuildOptions = {
@@ -44,9 +50,7 @@ export async function bundleApp(name: string): Promise<void> {
     target: 'node20',
     logLevel: 'warning',
   };
-  await (name === 'executor'
-    ? bundleExecutor(source, output, options)
-    : bundleService(source, output, options));
+  await (BUNDLERS[name] ?? bundleService)(source, output, options);
   if (existsSync(join(source, 'assets')))
     await cp(join(source, 'assets'), join(output, 'assets'), { recursive: true });
 }
@@ -85,4 +89,20 @@ async function bundleExecutor(source: string, output: string, options: BuildOpti
   await Promise.all([packages.write(root, output), precompile(join(output, 'main.js'), 'program')]);
   for (const name of TERMINAL_PACKAGES)
     await cp(join(root, 'node_modules', name), join(output, 'node_modules', name), { recursive: true });
+}
+
+async function bundleConsole(source: string, _output: string, options: BuildOptions): Promise<void> {
+  await build({
+    ...options,
+    entryPoints: [join(source, 'src/main.tsx')],
+    tsconfig: join(source, 'tsconfig.json'),
+    platform: 'browser',
+    target: 'es2022',
+    minify: true,
+    legalComments: 'external',
+  });
+}
+
+async function bundleClient(source: string, _output: string, options: BuildOptions): Promise<void> {
+  await build({ ...options, entryPoints: [join(source, 'src/index.ts')], external: ['ws'] });
 }

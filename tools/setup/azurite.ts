@@ -1,5 +1,5 @@
 import { existsSync, renameSync, rmSync } from 'node:fs';
-import { run } from './commands';
+import { run } from '@paddock/setup';
 
 const FOLDER = '.cache/azurite';
 

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { run } from './commands';
+import { run } from '@paddock/setup';
 
 const STAMP = 'dist/.sources';
 const FOLDERS = ['apps', 'libs', 'tools/build'];

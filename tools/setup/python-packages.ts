@@ -1,5 +1,5 @@
 import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { run } from './commands';
+import { run } from '@paddock/setup';
 
 const FOLDER = '.cache/python';
 const PACKAGES = [

@@ -1,7 +1,6 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { run, succeeds } from './commands';
-import { ensureSystemPackages, FOR_COMPILING } from './system-packages';
+import { ensureSystemPackages, FOR_COMPILING, run, succeeds } from '@paddock/setup';
 
 const REBUILD = ['npm', 'rebuild', 'better-sqlite3', '--ignore-scripts=false'];
 

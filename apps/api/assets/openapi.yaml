@@ -397,6 +397,10 @@ paths:
       description: Links are never followed. Works until 24 hours after the session's end.
       parameters:
         - $ref: '#/components/parameters/Range'
+        - name: direct
+          in: query
+          description: Send even a large file, and do not redirect.
+          schema: { type: boolean, default: false }
       responses:
         '200': { $ref: '#/components/responses/FileContent' }
         '206': { $ref: '#/components/responses/PartialFileContent' }
@@ -699,13 +703,25 @@ paths:
           in: query
           description: Only the events of this session and its executions.
           schema: { $ref: '#/components/schemas/SessionId' }
+        - name: tail
+          in: query
+          description: Start this many events before the end, counted before `session_id` is applied.
+          schema: { type: integer, minimum: 0, maximum: 100000, default: 0 }
+        - name: follow
+          in: query
+          description: If false, the stream ends after the events that there are now.
+          schema: { type: boolean, default: true }
         - name: Last-Event-ID
           in: header
-          description: Start after this position. Left out, the stream starts now.
+          description: Start after this position, whatever `tail` says.
           schema: { type: string, pattern: '^[0-9]+$' }
       responses:
         '200':
           description: A stream that stays open.
+          headers:
+            Last-Event-ID:
+              description: The position that it starts after.
+              schema: { type: string }
           content:
             text/event-stream:
               schema:
@@ -1300,6 +1316,10 @@ components:
         created_at: { $ref: '#/components/schemas/Time' }
         updated_at: { $ref: '#/components/schemas/Time' }
         last_activity_at: { $ref: '#/components/schemas/Time' }
+        expires_at:
+          $ref: '#/components/schemas/TimeOrNull'
+          description: The earliest that it can expire, if it is not used or renewed.
+        image: { type: string, minLength: 1 }
         ended_at: { $ref: '#/components/schemas/TimeOrNull' }
     SessionList:
       type: object
@@ -1792,6 +1812,7 @@ components:
         template_id: { $ref: '#/components/schemas/TemplateIdOrNone' }
         status: { $ref: '#/components/schemas/SessionStatus' }
         status_reason: { type: [string, 'null'] }
+        warm: { type: boolean, description: In `session.created`. Whether a warm pool had its container. }
     ExecutionEventData:
       type: object
       additionalProperties: false

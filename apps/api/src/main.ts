@@ -1,7 +1,6 @@
 import { AccessListener, EgressApi, PortProxy } from '@paddock/proxy';
-import { runService } from '@paddock/service';
+import { assertSafeToListen, runService } from '@paddock/service';
 import { ObjectStore, openObjectStore } from '@paddock/storage';
-import { assertSafeToListen } from './access/local-origin';
 import { controllers } from './controllers';
 import { ResultWaiter } from './executions/result-waiter';
 import { ResultWriter } from './executions/result-writer';
@@ -11,6 +10,7 @@ import { DirectRenewal, mountOpenSandbox } from './opensandbox/server-proxy';
 import { PhaseWaiter } from './opensandbox/phase-waiter';
 import { serveDocsAssets } from './operations/docs.controller';
 import { observeRequests } from './operations/observe-requests';
+import { serveConsole } from './operations/serve-console';
 
 runService('api', async ({ settings }) => {
   const { PADDOCK_HOST: host, PADDOCK_PORT: port, PADDOCK_API_KEY: apiKey } = settings.env;
@@ -35,6 +35,7 @@ runService('api', async ({ settings }) => {
         mountOpenSandbox(app, settings);
         app.useGlobalFilters(new ErrorFilter());
         serveDocsAssets(app);
+        serveConsole(app);
       },
     },
   };

@@ -1,38 +1,30 @@
 #!/usr/bin/env node
-import { PaddockError } from '@paddock/contracts';
 import { Command } from 'commander';
-import { composeSecrets } from './compose-secrets';
-import { doctor } from './doctor';
-import { down } from './down';
-import { serve } from './serve/serve';
-import { writeKit } from './write-kit';
+import { version } from '../../../package.json';
+import { addCatalogCommands } from './commands/catalog';
+import { addHostCommands } from './commands/host';
+import { addLifecycleCommands } from './commands/lifecycle';
+import { addWorkCommands } from './commands/work';
+import { reportFailure } from './report-failure';
 
-const program = new Command('paddock').description(
-  'Runs untrusted code for AI agents. Settings are in docs/settings.md.',
-);
+const program = new Command('paddock')
+  .description('Runs untrusted code for AI agents.')
+  .version(version)
+  .showHelpAfterError('Add --help to see how it is used.')
+  .addHelpText(
+    'after',
+    `
+The server is at PADDOCK_URL (default http://127.0.0.1:8080), and its key, if it has one, is PADDOCK_API_KEY.
 
-program.command('serve').description('start every service, and keep them running').action(serve);
-program
-  .command('doctor')
-  .description('say what this host can and cannot enforce, and how to mend it')
-  .option('--json', 'print the checks as JSON')
-  .action(doctor);
-program
-  .command('down')
-  .description('remove the sandboxes of a server that has stopped; stored data stays')
-  .action(down);
-program
-  .command('compose-secrets <folder>')
-  .description('write the passwords for the containers of deploy/compose.yaml')
-  .action(composeSecrets);
-program
-  .command('write-kit <folder>')
-  .description('write the executor kit, for the image that Kubernetes pods copy it from')
-  .action(writeKit);
-
-program.parseAsync().catch((error: unknown) => {
-  console.error(
-    error instanceof PaddockError ? `paddock: ${error.message} ${error.solution ?? ''}`.trim() : error,
+Examples:
+  paddock serve
+  paddock run script.py --file data.csv --out results/
+  paddock shell $(paddock create)`,
   );
-  process.exit(1);
-});
+
+addWorkCommands(program.commandsGroup('Run code:'));
+addLifecycleCommands(program.commandsGroup('Manage sandboxes:'));
+addCatalogCommands(program);
+addHostCommands(program.commandsGroup('On the server:'));
+
+program.parseAsync().catch((error: unknown) => process.exit(reportFailure(error)));

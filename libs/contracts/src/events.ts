@@ -10,6 +10,8 @@ export interface SessionEventData {
   template_id: string | null;
   status: SessionStatus;
   status_reason: string | null;
+  /** In `session.created`: whether a warm pool had its container. */
+  warm?: boolean;
 }
 
 export interface ExecutionEventData {

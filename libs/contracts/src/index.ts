@@ -3,7 +3,6 @@ export * from './api-description';
 export * from './events';
 export * from './idempotency';
 export * from './identifiers';
-export * from './json-member';
 export * from './refusals';
 export * from './quantities';
 export * from './records/causes';

@@ -28,29 +28,42 @@ export interface SequencedEvent {
   event: PaddockEvent;
 }
 
+export interface EventRange {
+  /** The sequence number to begin after. Left out, it is `tail` events before the end. */
+  after?: number;
+  tail?: number;
+  /** Whether to go on past the events that there are now. */
+  follow: boolean;
+}
+
 /**
- * Every event after a sequence number, or from now on, until the signal aborts. The position is fixed once
- * this resolves. Events are pulled as the reader asks for them, so a slow reader holds few in memory.
+ * Reads until the signal aborts. The position is fixed once this resolves. Events are pulled as the reader asks
+ * for them, so a slow reader holds few in memory.
  */
-export async function followEvents(
+export async function readEvents(
   bus: Bus,
-  after: number | undefined,
+  { after, tail = 0, follow }: EventRange,
   signal: AbortSignal,
-): Promise<AsyncIterable<SequencedEvent>> {
+): Promise<{ position: number; events: AsyncIterable<SequencedEvent> | SequencedEvent[] }> {
   try {
     const { state } = await (await ensureEventStream(bus)).streams.info(EVENT_STREAM);
+    const position = Math.max(0, Math.min(after ?? state.last_seq - tail, state.last_seq));
+    if (!follow && (position === state.last_seq || state.messages === 0)) return { position, events: [] };
     const consumer = await bus.connection.jetstream().consumers.get(EVENT_STREAM, {
       deliver_policy: DeliverPolicy.StartSequence,
-      opt_start_seq: Math.min(after ?? state.last_seq, state.last_seq) + 1,
+      opt_start_seq: position + 1,
       inactive_threshold: 30_000,
     });
     const messages = await consumer.consume({ max_messages: 100, expires: 5000 });
     if (signal.aborted) messages.stop();
     signal.addEventListener('abort', () => messages.stop(), { once: true });
-    return (async function* read(): AsyncIterable<SequencedEvent> {
-      for await (const message of messages)
+    const read = async function* (): AsyncIterable<SequencedEvent> {
+      for await (const message of messages) {
         yield { sequence: message.seq, event: message.json<PaddockEvent>() };
-    })();
+        if (!follow && message.seq >= state.last_seq) return messages.stop();
+      }
+    };
+    return { position, events: read() };
   } catch (error) {
     throw new PaddockError('unavailable', 'The event stream cannot be read.', undefined, { cause: error });
   }

@@ -1,4 +1,4 @@
-import type { IncomingHttpHeaders } from 'node:http';
+import { type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
 import { EGRESS_PORT, EXECD_PORT, PaddockError } from '@paddock/contracts';
 import { matchesSecret, sign } from '@paddock/service';
 import { assertSigned, type Signature } from './signed-routes';
@@ -44,5 +44,23 @@ export function assertCredentials(
       `The header ${name} is missing or wrong.`,
       "Send the headers that came with the sandbox's endpoint.",
     );
+  }
+}
+
+/**
+ * A browser's WebSocket can set no header, and a URL ends up in logs. So it offers each credential as a subprotocol,
+ * `<header in lower case>.<token>`. They become headers here, and the sandbox is offered only the others.
+ */
+export function liftCredentials({ headers, rawHeaders }: IncomingMessage): void {
+  for (let index = rawHeaders.length - 2; index >= 0; index -= 2) {
+    if (rawHeaders[index]?.toLowerCase() !== 'sec-websocket-protocol') continue;
+    const others = (rawHeaders[index + 1] ?? '').split(/\s*,\s*/).filter((offer) => {
+      const [name = '', token] = offer.split('.');
+      if (!CREDENTIAL_HEADERS.some((header) => header.toLowerCase() === name)) return true;
+      headers[name] = token;
+      return false;
+    });
+    if (others.length > 0) rawHeaders[index + 1] = others.join(', ');
+    else rawHeaders.splice(index, 2);
   }
 }

@@ -17,7 +17,7 @@ import {
 import { Bus, log } from '@paddock/messaging';
 import { discardBody, joinStreams, Peers, refuseUpgrade, Settings } from '@paddock/service';
 import { AccessListener } from './access-listener';
-import { assertCredentials } from './credentials';
+import { assertCredentials, liftCredentials } from './credentials';
 import type { Destination } from './destination';
 import { EgressApi } from './egress-api';
 import { requestHeaders, responseHeaders } from './headers';
@@ -82,6 +82,7 @@ export class PortProxy {
     locate: () => Destination,
   ): Promise<void> {
     caller.on('error', () => undefined);
+    liftCredentials(request);
     try {
       const destination = locate();
       const route = await this.admit(request, destination);

@@ -1,3 +1,4 @@
+export * from './access';
 export * from './audit';
 export * from './background';
 export * from './discard-body';
@@ -12,5 +13,4 @@ export * from './redis';
 export { acceptRequestId } from './request-id-middleware';
 export * from './run-service';
 export * from './settings';
-export * from './tokens';
 export * from './upgrades';

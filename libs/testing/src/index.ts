@@ -20,3 +20,4 @@ export * from './kubernetes/helm';
 export * from './kubernetes/kubernetes-cluster';
 export * from './kubernetes/pod-security';
 export * from './kubernetes/schemas';
+export * from './tcp-relay';

@@ -1,8 +1,7 @@
 import { Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
 import { PaddockError } from '@paddock/contracts';
-import { bearerToken, matchesSecret, Settings } from '@paddock/service';
+import { bearerToken, isFromThisOrigin, matchesSecret, Settings } from '@paddock/service';
 import type { Request } from 'express';
-import { isFromThisOrigin } from './local-origin';
 
 /** Admits callers of the public API: by the key if one is set, and otherwise only from this host. */
 @Injectable()

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { Controller, Get, Req, Res, UseGuards } from '@nestjs/common';
 import { PaddockError, StreamEventsRequest } from '@paddock/contracts';
-import { Bus, followEvents } from '@paddock/messaging';
+import { Bus, readEvents } from '@paddock/messaging';
 import type { Request, Response } from 'express';
 import { CallerGuard } from '../access/caller.guard';
 import { callerGone } from '../http/caller-gone';
@@ -20,7 +20,7 @@ export class EventsController {
 
   @Get()
   async stream(@Req() http: Request, @Res() response: Response): Promise<void> {
-    const { session_id: sessionId } = readQuery(http, StreamEventsRequest);
+    const { session_id: sessionId, tail, follow } = readQuery(http, StreamEventsRequest);
     const after = lastEventId(http);
     if (this.streams >= MAX_STREAMS) {
       throw new PaddockError(
@@ -33,11 +33,13 @@ export class EventsController {
     let keepAlive: NodeJS.Timeout | undefined;
     this.streams += 1;
     try {
-      const events = await followEvents(this.bus, after, gone);
+      const range = { after, tail, follow: follow !== 'false' };
+      const { position, events } = await readEvents(this.bus, range, gone);
       response.writeHead(200, {
         'Content-Type': 'text/event-stream',
         'Cache-Control': 'no-store',
         'X-Accel-Buffering': 'no',
+        'Last-Event-ID': position,
       });
       response.write(': connected\n\n');
       keepAlive = setInterval(

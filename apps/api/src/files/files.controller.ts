@@ -1,6 +1,7 @@
 import { json } from 'node:stream/consumers';
 import { Controller, Get, HttpCode, Param, Post, Req, Res, UseGuards } from '@nestjs/common';
 import {
+  DownloadRequest,
   Files,
   ListFilesRequest,
   SESSION_ID,
@@ -59,9 +60,10 @@ export class FilesController {
     @Req() http: Request<{ path: string[] }>,
     @Res() response: Response,
   ): Promise<void> {
+    const { direct } = readQuery(http, DownloadRequest);
     const target = await this.bus.request(Files.find, { session_id: id, path: http.params.path.join('/') });
-    await (target.kind === 'file'
-      ? this.sender.sendOrRedirect(response, target)
-      : this.sender.sendFolder(response, id, target.path));
+    if (target.kind === 'folder') await this.sender.sendFolder(response, id, target.path);
+    else if (direct === 'true') await this.sender.send(response, target);
+    else await this.sender.sendOrRedirect(response, target);
   }
 }

@@ -4,9 +4,8 @@ import type { NestExpressApplication } from '@nestjs/platform-express';
 import { EXECD_PORT, PaddockError, Sandboxes } from '@paddock/contracts';
 import { Bus } from '@paddock/messaging';
 import { AccessListener, destinationInPath, mountProxy, type Destination } from '@paddock/proxy';
-import { Settings } from '@paddock/service';
+import { isLoopbackHost, Settings } from '@paddock/service';
 import type { NextFunction, Request, Response } from 'express';
-import { isLoopbackHost } from '../access/local-origin';
 
 /** OpenSandbox's own server hands out `…/44772/proxy/{port}`, so that form leads to the port too. */
 const PROXY_PATH = new RegExp(

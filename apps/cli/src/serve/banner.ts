@@ -14,7 +14,7 @@ export function banner({ url, directory, eventsUrlFile, warnings, hasKey }: Bann
     `Data is in ${directory}`,
     ...(eventsUrlFile ? [`The NATS URL for following events is in ${eventsUrlFile}`] : []),
     '',
-    `Paddock is ready at ${url} (API reference: ${url}/docs). Try it:`,
+    `Paddock is ready at ${url} (the console; the API reference is at /docs). Try it:`,
     '',
     `  SESSION=$(${curl} ${url}/api/v1/sessions -d '{"template_id": "python-basic"}' | grep -o 'sess_[a-z0-9]*' | head -n 1)`,
     `  ${curl} "${url}/api/v1/sessions/$SESSION/execute?wait=true" -d '{"language": "python", "code": "def handler(event): return 6 * 7"}'`,

@@ -2,8 +2,8 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { PaddockError } from '@paddock/contracts';
 import { findProgram } from '@paddock/runtime';
-import { natsConfig } from '../nats-config';
-import { writePrivateFile, type Secrets } from '../secrets';
+import { natsConfig } from '../host/nats-config';
+import { writePrivateFile, type Secrets } from '../host/secrets';
 import { Supervised } from './supervised';
 import { tryPort } from './try-port';
 
@@ -22,7 +22,7 @@ export async function preparePrivateNats(directory: string, secrets: Secrets): P
     throw new PaddockError(
       'invalid',
       'nats-server is not installed.',
-      'Install it, or set PADDOCK_NATS_URL.',
+      'Run `paddock setup`, or set PADDOCK_NATS_URL.',
     );
   const eventsUrlFile = join(directory, 'events-url');
   // The port of last time if it is free, so that subscribers find the server again.

@@ -2,12 +2,12 @@ import { once } from 'node:events';
 import { isIPv6 } from 'node:net';
 import { join } from 'node:path';
 import { BACK_END_SERVICES, PaddockError } from '@paddock/contracts';
-import { claimDataFolder } from '../data-folder';
-import { hostSettings } from '../host-settings';
+import { claimDataFolder } from '../host/data-folder';
+import { hostSettings } from '../host/host-settings';
 import { awaitHealth } from './await-health';
 import { banner } from './banner';
 import { preparePrivateNats } from './private-nats';
-import { loadSecrets } from '../secrets';
+import { loadSecrets } from '../host/secrets';
 import { Supervised } from './supervised';
 import { tryPort } from './try-port';
 

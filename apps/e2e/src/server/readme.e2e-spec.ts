@@ -17,8 +17,8 @@ afterAll(() => rm(folder, { recursive: true, force: true }));
 
 async function readExample(): Promise<string> {
   const readme = await readFile(join(REPOSITORY, 'README.md'), 'utf8');
-  const example = /^#+ Try it\n.*?^```bash\n(.*?)^```$/ms.exec(readme)?.[1];
-  if (!example) throw new Error('The README has no bash block under the heading "Try it".');
+  const example = /^#+ Try it over HTTP\n.*?^```bash\n(.*?)^```$/ms.exec(readme)?.[1];
+  if (!example) throw new Error('The README has no bash block under the heading "Try it over HTTP".');
   return example;
 }
 

@@ -12,3 +12,4 @@ export * from './sandboxes';
 export * from './servers';
 export * from './network';
 export * from './runtime';
+export * from './command-line';

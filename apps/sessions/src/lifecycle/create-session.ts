@@ -34,9 +34,13 @@ export class CreateSession {
     this.checkRanges(request);
     const earlier = await this.findEarlier(idempotency);
     if (earlier) return earlier;
-    const row = await this.plan(request, await this.usableTemplate(request.template_id), idempotency);
+    const { row, warm } = await this.plan(
+      request,
+      await this.usableTemplate(request.template_id),
+      idempotency,
+    );
     try {
-      await this.store.insert(row);
+      await this.store.insert(row, warm);
     } catch (error) {
       // Two requests with one key raced. The place that the loser reserved lapses by itself.
       const winner = isDuplicateKey(error) && (await this.findEarlier(idempotency));
@@ -82,7 +86,7 @@ export class CreateSession {
     request: CreateSessionRequest,
     template: Template,
     idempotency: Idempotency | null,
-  ): Promise<SessionRow> {
+  ): Promise<{ row: SessionRow; warm: boolean }> {
     const resources = overrideResources(template.default_resources, request.resources);
     const network = template.security_context.network_enabled
       ? { required: true, policy: ALLOW_ALL, vault_hosts: null, revision: 1 }
@@ -94,12 +98,12 @@ export class CreateSession {
       network,
       resources,
     };
-    const placement = await this.placing.place(needs);
+    const { placement, warm } = await this.placing.place(needs);
     const now = Date.now();
     const timeout = request.timeout ?? null;
     const { PADDOCK_SESSION_IDLE_SECONDS: idleSeconds, PADDOCK_SESSION_LIFETIME_SECONDS: lifetimeSeconds } =
       this.settings.env;
-    return {
+    const row = {
       ...newSessionRow(needs, placement, this.settings, now),
       template_id: template.id,
       env_vars: request.env_vars ?? {},
@@ -110,5 +114,6 @@ export class CreateSession {
       idempotency_key: idempotency?.key ?? null,
       idempotency_fingerprint: idempotency?.fingerprint ?? null,
     };
+    return { row, warm };
   }
 }

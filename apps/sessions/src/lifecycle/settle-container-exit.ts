@@ -80,7 +80,7 @@ export class SettleContainerExit {
     const { id, container_id } = session;
     // The report may be wrong or early, so the old container is made to go before a new one comes.
     await this.removal.remove(session, { save: false });
-    const placement = await this.placing.place(needsOf(session), session.affinity);
+    const { placement } = await this.placing.place(needsOf(session), session.affinity);
     const counts = {
       restarts: session.restarts + 1,
       failed_starts: session.status === 'creating' ? session.failed_starts + 1 : 0,

@@ -32,7 +32,10 @@ export class PlaceSession {
     private readonly bus: Bus,
   ) {}
 
-  async place(needs: Needs & IdlePause, affinity?: Affinity | null): Promise<Placement> {
+  async place(
+    needs: Needs & IdlePause,
+    affinity?: Affinity | null,
+  ): Promise<{ placement: Placement; warm: boolean }> {
     const deadline = Date.now() + PLACING_MS;
     const all = await this.nodes.all();
     const healthy = all.filter((node) => statusOf(node) === 'healthy');
@@ -56,7 +59,7 @@ export class PlaceSession {
       try {
         const { warm, ...placement } = await this.bus.request(Containers.reserve, needs, { node });
         placements.inc({ result: warm ? 'hit' : 'miss' });
-        return placement;
+        return { placement, warm };
       } catch (error) {
         if (!isErrorOfKind(error, 'at_capacity', 'unavailable', 'invalid')) throw error;
         refusals.push(error);

@@ -29,10 +29,12 @@ export class ResumeSession {
     if (session.status !== 'paused') throw wrongPhase(session, 'paused');
     const placement =
       givesUpContainer(session) &&
-      (await this.placing.place(
-        needsOf(session),
-        affinityOf(await this.snapshots.get(session.snapshot_id), session.machine),
-      ));
+      (
+        await this.placing.place(
+          needsOf(session),
+          affinityOf(await this.snapshots.get(session.snapshot_id), session.machine),
+        )
+      ).placement;
     const moved = await this.store.move(
       id,
       { status: 'resuming', ...placement },

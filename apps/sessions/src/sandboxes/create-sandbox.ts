@@ -91,7 +91,7 @@ export class CreateSandbox {
     const idle = details?.idle_pause;
     const needs = needsOf({ ...fields, warm_pool: pool && warmPoolOf(pool) });
     const idle_pause = idle && { mode: idle.mode ?? this.settings.env.PADDOCK_PAUSE_MODE };
-    const placement = await this.placing.place({ ...needs, idle_pause }, from?.affinity);
+    const { placement, warm } = await this.placing.place({ ...needs, idle_pause }, from?.affinity);
     const now = Date.now();
     const row = {
       ...newSessionRow(needs, placement, this.settings, now),
@@ -101,7 +101,7 @@ export class CreateSandbox {
       ...(idle && { idle_limit_ms: idle.seconds * 1000 }),
       ...(from && { source_snapshot_id: from.snapshot.id, affinity: from.affinity }),
     };
-    await this.store.insert(row, async (transaction) => {
+    await this.store.insert(row, warm, async (transaction) => {
       if (pool) await this.pools.admit(transaction, pool);
       if (from) await this.snapshots.admit(transaction, from.snapshot.id);
     });

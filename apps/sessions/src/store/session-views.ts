@@ -14,10 +14,19 @@ function endedAt(row: SessionRow): string | null {
   return row.ended_at === null ? null : new Date(row.ended_at).toISOString();
 }
 
+/** An idle sandbox is paused, and only an idle session ends. */
+function expiresAt(row: SessionRow): string | null {
+  const idle =
+    row.machine || row.idle_limit_ms === null ? Infinity : row.last_activity_at + row.idle_limit_ms;
+  const time = Math.min(idle, row.lifetime_deadline ?? Infinity);
+  return hasEnded(row) || time === Infinity ? null : new Date(time).toISOString();
+}
+
 export function toSession(row: SessionRow): Session {
   return {
     session_id: row.id,
     template_id: row.template_id,
+    image: row.image,
     status: statusOfPhase(row.status),
     status_reason: row.status_reason,
     notices: row.notices,
@@ -32,6 +41,7 @@ export function toSession(row: SessionRow): Session {
     created_at: new Date(row.created_at).toISOString(),
     updated_at: new Date(row.updated_at).toISOString(),
     last_activity_at: new Date(row.last_activity_at).toISOString(),
+    expires_at: expiresAt(row),
     ended_at: endedAt(row),
   };
 }

@@ -63,11 +63,15 @@ export class SessionStore {
   }
 
   /** `admit` may refuse it, within the same transaction. */
-  async insert(row: SessionRow, admit?: (transaction: Transaction) => Promise<void>): Promise<void> {
+  async insert(
+    row: SessionRow,
+    warm: boolean,
+    admit?: (transaction: Transaction) => Promise<void>,
+  ): Promise<void> {
     await this.database.transaction(async (transaction) => {
       await admit?.(transaction);
       await transaction.insert(sessions, row);
-      await this.outbox.add(transaction, 'session.created', toEventData(row));
+      await this.outbox.add(transaction, 'session.created', { ...toEventData(row), warm });
     });
     observeCreation(row);
     if (row.pool) this.bus.signal(PoolsChanged, null);

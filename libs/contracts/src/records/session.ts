@@ -44,6 +44,7 @@ export interface Session {
   session_id: string;
   /** Null for a sandbox, which is made from an image. */
   template_id: string | null;
+  image: string;
   status: SessionStatus;
   status_reason: string | null;
   /** What its node cannot give it or enforce. */
@@ -59,6 +60,8 @@ export interface Session {
   created_at: string;
   updated_at: string;
   last_activity_at: string;
+  /** The earliest that it can expire, if it is not used or renewed. */
+  expires_at: string | null;
   ended_at: string | null;
 }
 

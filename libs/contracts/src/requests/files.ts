@@ -1,4 +1,4 @@
-import { IsOptional, IsString } from 'class-validator';
+import { IsIn, IsOptional, IsString } from 'class-validator';
 import { PageRequest } from './page';
 
 export class UploadRequest {
@@ -10,4 +10,10 @@ export class UploadRequest {
 export class ListFilesRequest extends PageRequest {
   @IsString()
   path: string = '';
+}
+
+export class DownloadRequest {
+  @IsOptional()
+  @IsIn(['true', 'false'])
+  direct?: string;
 }

@@ -6,7 +6,9 @@ import type { Workload } from '../../machine/workload';
 export interface ShellProcess {
   mode: 'pty' | 'pipe';
   exited: Promise<number>;
-  write(bytes: Buffer): void;
+  /** Returns a promise if it wants no more until then. */
+  write(bytes: Buffer): Promise<void> | undefined;
+  endInput(): void;
   resize(columns: number, rows: number): void;
   signal(signal: NodeJS.Signals): void;
   hold(held: boolean): void;
@@ -33,7 +35,12 @@ export function startOnPipes(workload: Workload, { cwd, command, onOutput }: She
   return {
     mode: 'pipe',
     exited: shell.exited.then(({ code }) => code),
-    write: (bytes) => shell.channel(0).write(bytes),
+    write(bytes): Promise<void> | undefined {
+      const input = shell.channel(0);
+      const written = new Promise<void>((resolve) => input.write(bytes, () => resolve()));
+      return input.writableNeedDrain ? written : undefined;
+    },
+    endInput: () => shell.channel(0).end(),
     resize: () => undefined,
     signal: (signal) => shell.signal(signal),
     hold: (held) => shell.hold(held),
@@ -60,7 +67,8 @@ export async function startOnTerminal(
     exited: new Promise((resolve) =>
       terminal.onExit(({ exitCode, signal }) => resolve(signal ? 128 + signal : exitCode)),
     ),
-    write: (bytes) => terminal.write(bytes as unknown as string),
+    write: (bytes) => void terminal.write(bytes as unknown as string),
+    endInput: () => terminal.write('\x04'),
     resize: (columns, rows) => terminal.resize(columns, rows),
     signal(signal): void {
       // As a key would, to the job in the foreground, which has a process group of its own.

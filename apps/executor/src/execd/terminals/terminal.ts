@@ -81,10 +81,12 @@ export class Terminal {
 
   private watch(client: WebSocket): void {
     let heardAt = Date.now();
-    const pings = setInterval(
-      () => (Date.now() - heardAt > 2 * PING_MS ? client.terminate() : client.ping()),
-      PING_MS,
-    );
+    const pings = setInterval(() => {
+      // Its pongs wait behind input that the shell has not read.
+      if (client.isPaused) heardAt = Date.now();
+      if (Date.now() - heardAt > 2 * PING_MS) client.terminate();
+      else client.ping();
+    }, PING_MS);
     client.on('pong', () => (heardAt = Date.now())).on('error', () => undefined);
     client.on('close', () => {
       clearInterval(pings);
@@ -94,14 +96,22 @@ export class Terminal {
     });
   }
 
+  private type(client: WebSocket, bytes: Buffer): void {
+    const written = this.shell?.write(bytes);
+    if (!written) return;
+    client.pause();
+    void written.then(() => client.resume());
+  }
+
   private receive(client: WebSocket, data: RawData, binary: boolean): void {
     const bytes = data as Buffer;
     try {
-      if (binary && bytes[0] === TAGS.stdin) return this.shell?.write(bytes.subarray(1));
+      if (binary && bytes[0] === TAGS.stdin) return this.type(client, bytes.subarray(1));
       const frame = new Fields(JSON.parse(bytes.toString()));
       const type = frame.required('type');
       if (type === 'ping') client.send(JSON.stringify({ type: 'pong' }));
-      else if (type === 'stdin') this.shell?.write(Buffer.from(frame.text('data') ?? ''));
+      else if (type === 'stdin') this.type(client, Buffer.from(frame.text('data') ?? ''));
+      else if (type === 'eof') this.shell?.endInput();
       else if (type === 'resize')
         this.shell?.resize(frame.wholeNumber('cols', 65_535) ?? 0, frame.wholeNumber('rows', 65_535) ?? 0);
       else if (type === 'signal' && SIGNALS.includes(frame.required('signal')))

@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import { PaddockError } from '@paddock/contracts';
+import { PaddockError } from '@paddock/contracts/executor';
 
 function isLoopback(hostname: string): boolean {
   return /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(hostname);
@@ -9,11 +9,11 @@ export function isLoopbackHost(host = ''): boolean {
   return isLoopback(host.replace(/:\d+$/, ''));
 }
 
-export function assertSafeToListen(host: string, apiKey: string | undefined): void {
+export function assertSafeToListen(host: string, apiKey: string | undefined, source = 'PADDOCK_HOST'): void {
   if (apiKey !== undefined || isLoopback(host)) return;
   throw new PaddockError(
     'invalid',
-    'PADDOCK_HOST is not a loopback address, so PADDOCK_API_KEY must be set: anyone who reaches the API can run code.',
+    `${source} is not a loopback address, so PADDOCK_API_KEY must be set: anyone who reaches it can run code.`,
   );
 }
 

@@ -16,7 +16,7 @@ export interface Requirement {
   service?: string;
 }
 
-function program(
+export function program(
   name: string,
   debian = name,
   others: Partial<Requirement['packages']> = {},
@@ -26,7 +26,7 @@ function program(
 }
 
 /** Of the system's Python and outside `/usr/local`, as sandboxes see it. Importing it would be slow. */
-function pythonModule(name: string): Requirement {
+export function pythonModule(name: string): Requirement {
   const code = `from importlib.util import find_spec; assert not find_spec("${name}").origin.startswith("/usr/local/")`;
   return {
     present: () => succeeds(['/usr/bin/python3', '-I', '-c', code]),
@@ -51,26 +51,6 @@ export const FOR_SERVING = [
   program('skopeo'),
   program('umoci'),
   ...['numpy', 'pandas', 'matplotlib'].map(pythonModule),
-];
-
-export const FOR_TESTING = [
-  program('mariadb-install-db', 'mariadb-server', { pacman: 'mariadb' }, 'mariadb'),
-  {
-    ...pythonModule('pip'),
-    present: (): boolean => succeeds(['/usr/bin/python3', '-m', 'pip', '--version']),
-  },
-  program('docker-registry', 'docker-registry', { dnf: 'docker-distribution' }, 'docker-registry'),
-  program('dockerd', 'docker.io', { dnf: 'moby-engine', pacman: 'docker' }),
-  program('socat'),
-  program('runsc'),
-  program('redis-server', 'redis-server', { dnf: 'redis', pacman: 'redis' }, 'redis-server'),
-  program('git'),
-  program('ps', 'procps', { dnf: 'procps-ng', pacman: 'procps-ng' }),
-  program('openssl'),
-  program('s3fs', 's3fs', { dnf: 's3fs-fuse', pacman: 's3fs-fuse' }),
-  pythonModule('ipykernel'),
-  program('apparmor_parser', 'apparmor', { dnf: 'apparmor-parser' }),
-  program('busybox', 'busybox-static', { dnf: 'busybox', pacman: 'busybox' }),
 ];
 
 export const FOR_COMPILING = [program('make'), program('g++', 'g++', { dnf: 'gcc-c++', pacman: 'gcc' })];

@@ -1,0 +1,49 @@
+import { stat } from 'node:fs/promises';
+import { basename, join, posix, resolve } from 'node:path';
+import { ApiError, Paddock } from '@paddock/client';
+import { PaddockError } from '@paddock/contracts/executor';
+import { interruption } from '../interruption';
+import { download, listTree } from './download';
+import { planUpload, upload } from './upload';
+
+const REMOTE = /^(sess[_-][a-z0-9]+):(.*)$/s;
+
+/** As `cp -r` does: into the target if that is a folder, and otherwise under its name. */
+export async function copy(source: string, target: string): Promise<void> {
+  const [from, to] = [REMOTE.exec(source), REMOTE.exec(target)];
+  const [, id, given] = (from ? !to && from : to) || [];
+  if (!id)
+    throw new PaddockError(
+      'invalid',
+      'Exactly one of the two paths must be in a sandbox.',
+      'Write it as <id>:<path>.',
+    );
+  const remote = given || '.';
+  const signal = interruption();
+  const execd = await new Paddock().sandboxes.connect(id, signal);
+
+  if (to) {
+    const existing = await execd.files.info(remote).catch((error: unknown) => {
+      if (!(error instanceof ApiError && error.status === 404)) throw error;
+    });
+    const into = remote.endsWith('/') || existing?.type === 'directory';
+    const name = /(^|\/)\.$/.test(source) ? '' : basename(resolve(source));
+    return upload(execd, await planUpload(source, into ? posix.join(remote, name) : remote), signal);
+  }
+
+  const top = await execd.files.info(remote);
+  const into = target.endsWith('/') || (await stat(target).catch(() => undefined))?.isDirectory();
+  // The name is the caller's, and never the sandbox's.
+  const name = posix.basename(remote);
+  const local = into && name !== '..' ? join(target, name) : target;
+  const files =
+    top.type === 'directory'
+      ? [top, ...(await listTree(execd, top.path))]
+      : [{ ...top, type: 'file' as const }];
+  await download(
+    execd,
+    files.map((file) => ({ file, root: top.path })),
+    local,
+    signal,
+  );
+}

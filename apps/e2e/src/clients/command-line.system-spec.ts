@@ -1,0 +1,262 @@
+import { randomBytes } from 'node:crypto';
+import {
+  chmodSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, join } from 'node:path';
+import { spawn as spawnOnTerminal } from '@lydell/node-pty';
+import { cleanEnvironment, eventually, freePort, PADDOCK_CLI } from '@paddock/testing';
+import { outputOf, paddockCommand, sha256, useFolder, useOwnServer, type Launch } from '../support';
+
+const KEY = 'a-key-for-the-command-line';
+const { api } = useOwnServer({ PADDOCK_API_KEY: KEY });
+const cwd = useFolder();
+const settings = () => ({ PADDOCK_URL: api.url, PADDOCK_API_KEY: KEY });
+const paddock = (args: string[], options: Launch = {}) =>
+  paddockCommand(args, { cwd, ...options, env: { ...settings(), ...options.env } });
+const output = (...args: string[]) => outputOf(paddock(args));
+const json = async (...args: string[]) => JSON.parse(await output(...args, '--json'));
+const live = async () => (await api.read('/v1/sandboxes')).items.map(({ id }) => id);
+const read = (path: string) => readFileSync(join(cwd, path), 'utf8');
+const windows = (text: string) => Buffer.from(`\ufeff${text.replaceAll('\n', '\r\n')}`, 'utf16le');
+
+function save(path: string, content: string | Buffer): string {
+  mkdirSync(dirname(join(cwd, path)), { recursive: true });
+  writeFileSync(join(cwd, path), content);
+  return path;
+}
+
+function onTerminal(...args: string[]) {
+  const env = { ...cleanEnvironment(), NODE_OPTIONS: '', ...settings() };
+  const terminal = spawnOnTerminal(process.execPath, [PADDOCK_CLI, ...args], {
+    cols: 100,
+    rows: 30,
+    cwd,
+    env,
+  });
+  let screen = '';
+  terminal.onData((text) => (screen += text));
+  const exited = new Promise((resolve) => terminal.onExit(({ exitCode }) => resolve(exitCode)));
+  return { terminal, exited, shows: (text: string) => eventually(() => expect(screen).toContain(text)) };
+}
+
+describe('paddock run', () => {
+  afterEach(async () => expect(await live()).toEqual([]));
+
+  it('takes files in, brings new ones out, keeps the two streams apart and exits as the script did', async () => {
+    save('data/städte.csv', 'Oslo\n');
+    const script = `import os, sys
+print(open("data/städte.csv").read().strip(), sys.argv[1:], os.environ["A"], os.environ["B"], sys.stdin.read())
+open("made.txt", "w").write("1"); open("results/inner.txt", "w").write("2"); os.symlink("/etc/passwd", "link")
+print("oh", end="", file=sys.stderr); sys.exit(3)
+`;
+    const args = [
+      'run',
+      save('job.py', windows(script)),
+      '--file',
+      'data',
+      '--out',
+      'results/',
+      '--env-file',
+      save('.env', windows('A=é\nB=file\n')),
+      '-e',
+      'B=flag',
+    ];
+    expect(await paddock([...args, '--', "it's $HOME", '-x'], { input: 'typed' })).toMatchObject({
+      code: 3,
+      stdout: `Oslo ["it's $HOME", '-x'] é flag typed\n`,
+      stderr: expect.stringMatching(/oh.*Left out \/workspace\/link.*Saved 2 files/s),
+    });
+    expect(readdirSync(join(cwd, 'results'))).toEqual(['inner.txt', 'made.txt']);
+  });
+
+  it.each([
+    [['a b.sh'], 'x=6\necho $((x * 7))\n'],
+    [['a.mjs'], 'console.log(await 42)\n'],
+    [['plain'], '#!/bin/sh\necho 42\n'],
+    [['-', '--language', 'python'], 'print(42)\n'],
+  ])('runs %j as Windows saved it', async ([name, ...rest], code) => {
+    if (name !== '-') save(name, windows(code));
+    expect(await outputOf(paddock(['run', name, ...rest], { input: windows(code) }))).toBe('42');
+  });
+
+  it('streams output while the script runs, and leaves nothing after Ctrl-C', async () => {
+    const running = paddock(['run', save('wait.sh', 'echo started; sleep 50')]);
+    await eventually(() => expect(running.seen.stdout).toBe('started\n'));
+    running.child.kill('SIGINT');
+    expect((await running).code).toBe(130);
+  });
+
+  it('leaves nothing after a Ctrl-C while its sandbox starts', async () => {
+    const events = paddock(['events', '--follow', '--json', '--tail', '1']);
+    await eventually(() => expect(events.seen.stdout).not.toBe(''));
+    const running = paddock(['run', 'wait.sh']);
+    events.child.stdout.on(
+      'data',
+      (text) => text.includes('session.created') && running.child.kill('SIGINT'),
+    );
+    expect((await running).code).toBe(130);
+    events.child.kill('SIGINT');
+    expect(await events).toMatchObject({ code: 130, stderr: '' });
+  });
+
+  it('stops at its timeout, and when nobody reads its output', async () => {
+    expect(await paddock(['run', 'wait.sh', '--timeout', '1'])).toMatchObject({
+      code: 124,
+      stderr: expect.stringContaining('after 1 s'),
+    });
+    const running = paddock(['run', save('count.sh', 'for n in $(seq 500); do echo $n; sleep 0.1; done')]);
+    running.child.stdout.once('data', () => running.child.stdout.destroy());
+    expect((await running).code).toBe(141);
+  });
+});
+
+describe('in a sandbox', () => {
+  let id: string;
+  beforeAll(async () => void (id = await output('create', '--memory', '512Mi')));
+
+  it('exec passes any bytes, and words as they are', async () => {
+    const bytes = randomBytes(20_000_000);
+    expect(
+      await outputOf(paddock(['exec', id, '--', 'sh', '-c', 'sleep 0.3; sha256sum'], { input: bytes })),
+    ).toContain(sha256(bytes));
+    expect(await output('exec', id, '--', 'printf', '%s|', "a'b", '$(id)', '')).toBe("a'b|$(id)||");
+    expect((await paddock(['exec', id, 'no-such-program'])).code).toBe(127);
+  });
+
+  it('Ctrl-C ends the command of an exec', async () => {
+    const running = paddock(['exec', id, '--', 'sh', '-c', 'echo started; sleep 51']);
+    await eventually(() => expect(running.seen.stdout).toBe('started\n'));
+    running.child.kill('SIGINT');
+    await running;
+    expect(await output('exec', id, '--', 'sh', '-c', 'cat /proc/[0-9]*/comm')).not.toContain('sleep');
+  });
+
+  it('shell is a terminal that follows our size', async () => {
+    const { terminal, exited, shows } = onTerminal('shell', id);
+    await shows('#');
+    terminal.write('stty size\r');
+    await shows('30 100');
+    terminal.resize(77, 21);
+    terminal.write('for n in $(seq 100); do stty size; sleep 0.1; done\r');
+    await shows('21 77');
+    terminal.write('\x03');
+    await shows('^C');
+    terminal.write('exit 7\r');
+    expect(await exited).toBe(7);
+  });
+
+  it('cp takes a folder there and back, with a bar on a terminal', async () => {
+    const large = randomBytes(12_000_000).toString('hex');
+    const names = ['a "b"\nc', '$HOME', '日本/large', 'run.sh'];
+    for (const name of names) save(`tree/${name}`, name.endsWith('large') ? large : name);
+    chmodSync(join(cwd, 'tree/run.sh'), 0o755);
+    mkdirSync(join(cwd, 'tree/empty'));
+    symlinkSync('/etc/passwd', join(cwd, 'tree/link'));
+    const { exited, shows } = onTerminal('cp', 'tree', `${id}:/workspace`);
+    await shows('of 23 MiB');
+    expect(await exited).toBe(0);
+    await output('cp', `${id}:/workspace/tree`, 'back');
+    expect(readdirSync(join(cwd, 'back'), { recursive: true }).sort()).toEqual(
+      [...names, 'empty', '日本'].sort(),
+    );
+    for (const name of names) expect(sha256(read(`back/${name}`))).toBe(sha256(read(`tree/${name}`)));
+    expect(statSync(join(cwd, 'back/run.sh')).mode & 0o100).toBe(0o100);
+    await output('cp', `${id}:tree/run.sh`, '.');
+    expect(read('run.sh')).toBe('run.sh');
+  });
+
+  it('is listed, paused, resumed, saved, forked and removed', async () => {
+    expect(await output('ls')).toMatch(
+      new RegExp(`^ID +STATUS.*\n${id} +running +paddock/code-interpreter .* in 60 min$`),
+    );
+    expect(await output('pause', id, '--mode', 'Rootfs')).toContain(`${id} is paused (Rootfs)`);
+    expect((await json('resume', id)).status.state).toBe('Running');
+    const snapshot = await output('snapshot', id, '--name', 'red\x1b[31m');
+    expect(await output('snapshots')).toMatch(/red\\u001b\[31m +Ready/);
+    const copies = [await output('create', '--snapshot', snapshot), await output('fork', id)];
+    for (const copy of copies) expect(await output('exec', copy, 'cat', 'tree/run.sh')).toBe('run.sh');
+    expect(await output('events', '--session', id)).toMatch(/session.created.*session.paused/s);
+    expect(await paddock(['rm', 'sess_0000000000000000', id, ...copies, snapshot])).toMatchObject({
+      code: 1,
+      stdout: [id, ...copies, snapshot, ''].join('\n'),
+    });
+    expect(await json('ls')).toEqual([]);
+  });
+});
+
+it('logs shows what an entrypoint wrote, and prune takes the living only if told twice', async () => {
+  const json = {
+    image: { uri: 'paddock/python-basic' },
+    resourceLimits: {},
+    entrypoint: ['sh', '-c', 'echo last words; exit 1'],
+  };
+  const { id: dead } = (await api.request('POST', '/v1/sandboxes', { json })).body;
+  const session = await output('create', '--template', 'python-basic');
+  await eventually(async () => expect((await api.read(`/v1/sandboxes/${dead}`)).status.state).toBe('Failed'));
+  expect(await output('logs', dead)).toContain('last words');
+  expect(await output('prune')).toBe(dead);
+  expect(await output('exec', session, '--', 'id', '-u')).toBe('1000');
+  expect(await paddock(['prune', '--all'])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('--yes'),
+  });
+  expect(await output('prune', '--all', '--yes')).toBe(session);
+});
+
+it('manages templates and pools', async () => {
+  expect(
+    await output(
+      'templates',
+      'create',
+      save('t.yaml', windows('id: mine\nname: Größe\nimage: paddock/python-basic\n')),
+    ),
+  ).toBe('mine');
+  save('t.json', `\ufeff${(await output('templates', 'show', 'mine')).replace('Größe', 'Grösse')}`);
+  await output('templates', 'update', 'mine', 't.json');
+  expect(await output('templates', 'ls')).toMatch(/^mine +Grösse /m);
+  await output('templates', 'rm', 'mine');
+  await output('pools', 'create', 'fast', '--image', 'paddock/python-basic');
+  expect((await json('pools', 'resize', 'fast', '--ready', '2')).capacitySpec).toEqual({
+    bufferMin: 2,
+    bufferMax: 2,
+    poolMin: 0,
+    poolMax: 100,
+  });
+  expect(await output('run', 'plain', '--pool', 'fast')).toBe('42');
+  await output('pools', 'rm', 'fast');
+  expect(await json('pools', 'ls')).toEqual([]);
+});
+
+it.each([
+  [['run', 'missing.py'], 'missing.py: no such file'],
+  [['run', 'data'], 'data: illegal operation on a directory'],
+  [['run', 't.yaml'], '--language'],
+  [['run', 'job.py', '--file', 'missing.csv'], 'missing.csv: no such file'],
+  [['run', 'job.py', '--out', 'job.py'], 'job.py: file already exists'],
+  [['run', 'job.py', '--timeout', 'soon'], 'whole number'],
+  [['run', 'job.py', '--image', 'paddock/missing'], 'paddock/missing'],
+  [['create', '--memory', 'lots'], 'memory'],
+  [['exec', '..', 'ls'], 'not a name'],
+  [['cp', 'a', 'b'], '<id>:<path>'],
+  [['templates', 'create', 'plain'], 'must hold one object'],
+  [['lss'], 'Did you mean ls'],
+])('%j gets a line that names the mistake', async (args, words) => {
+  const { code, stdout, stderr } = await paddock(args);
+  expect([code, stdout, stderr]).toEqual([1, '', expect.stringContaining(words)]);
+  expect(stderr).not.toMatch(/^\s+at /m);
+});
+
+it('says which setting is wrong', async () => {
+  const url = `http://127.0.0.1:${await freePort()}`;
+  for (const env of [{ PADDOCK_URL: url }, { PADDOCK_URL: 'ftp://x' }, { PADDOCK_API_KEY: 'wrong' }])
+    expect((await paddock(['ls'], { env })).stderr).toMatch(
+      new RegExp(`^paddock: .*${Object.keys(env)[0]}.\n$`),
+    );
+  expect(await output('run', '--help')).toContain('Examples:\n  paddock run script.py');
+});

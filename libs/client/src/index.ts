@@ -1,0 +1,25 @@
+export type {
+  Artifact,
+  ContainerDetails,
+  ExecutionSummary,
+  Language,
+  NodeDetails,
+  PaddockEvent,
+  PauseMode,
+  Session,
+  Template,
+  WorkspaceFile,
+} from '@paddock/contracts';
+export { ApiError } from './api-error';
+export type { EventQuery } from './events';
+export type { Execd, RunEvent, RunOutcome } from './execd/execd';
+export type { FileInfo } from './execd/sandbox-files';
+export type { Terminal } from './execd/terminal';
+export type { ExecutionDetails, Result, Submission } from './executions';
+export { Paddock, type PaddockOptions } from './paddock';
+export type { Capacity, NewPool, Pool } from './pools';
+export type { NewSandbox, Sandbox } from './sandbox-types';
+export type { NewSession } from './sessions';
+export type { Claim, Snapshot, SnapshotStrategy } from './snapshots';
+export type { NewTemplate } from './templates';
+export { byteSize, relativeTime } from './wording';
