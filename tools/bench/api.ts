@@ -14,7 +14,7 @@ export interface Reply {
   total: number;
   status: string | { state: string };
   containers: { status: string }[];
-  nodes: { status: string }[];
+  nodes: { status: string; last_seen_at: string }[];
 }
 
 export const TRIVIAL = 'def handler(event): return 1';

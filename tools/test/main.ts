@@ -10,6 +10,8 @@ interface Run {
   env?: NodeJS.ProcessEnv;
   /** Test files that would show little that another run does not. `test:all` runs them too. */
   leftOut?: string;
+  /** It does not fit the quarter of an hour of `npm test`, and has a command of its own. */
+  suite?: string;
 }
 
 interface Tally {
@@ -31,16 +33,18 @@ const RUNS: Run[] = [
     project: 'e2e',
     title: 'Black-box tests on Kubernetes',
     env: { PADDOCK_TEST_RUNTIME: 'kubernetes' },
-    leftOut: 'executions/endurance|server/authentication',
+    suite: 'kubernetes',
   },
   {
     project: 'system',
-    title: 'Tests that build their own surroundings: faults, fuzzing, gateways and gVisor',
+    title: 'Tests that build their own surroundings: faults, fuzzing, gateways, gVisor and the clients',
   },
 ];
 
 /** Arguments go to Jest. With any, the run is partial, so coverage is not judged. */
 const filter = process.argv.slice(2);
+const suite = process.env['PADDOCK_TEST_SUITE'];
+const chosen = RUNS.filter((run) => suite === 'all' || run.suite === suite);
 
 async function runJest({ project, title, env, leftOut }: Run, shared: NodeJS.ProcessEnv): Promise<Tally> {
   console.log(`\n${title}`);
@@ -49,7 +53,7 @@ async function runJest({ project, title, env, leftOut }: Run, shared: NodeJS.Pro
     ...filter,
     ...(filter.length > 0
       ? ['--passWithNoTests']
-      : leftOut && !process.env['PADDOCK_TEST_ALL']
+      : leftOut && suite !== 'all'
         ? [`--testPathIgnorePatterns=${leftOut}`]
         : []),
     '--json',
@@ -90,7 +94,7 @@ async function main(): Promise<void> {
   };
   const total = { passed: 0, failed: 0 };
   try {
-    for (const run of RUNS) {
+    for (const run of chosen) {
       const { passed, failed } = await runJest(run, shared);
       total.passed += passed;
       total.failed += failed;
@@ -98,7 +102,7 @@ async function main(): Promise<void> {
   } finally {
     await Promise.all([database.stop(), objects.stop(), docker.stop(), cluster.stop()]);
   }
-  if (filter.length === 0) total.failed += await checkCoverage();
+  if (filter.length === 0 && chosen.length > 1) total.failed += await checkCoverage();
   console.log(`\n${total.passed} passed, ${total.failed} failed`);
   if (total.failed > 0 || total.passed === 0) process.exitCode = 1;
 }

@@ -27,4 +27,7 @@ addLifecycleCommands(program.commandsGroup('Manage sandboxes:'));
 addCatalogCommands(program);
 addHostCommands(program.commandsGroup('On the server:'));
 
+// Whoever read our output has gone, as `head` does. That is no fault, and no reason to stop serving.
+process.stdout.on('error', () => undefined);
+
 program.parseAsync().catch((error: unknown) => process.exit(reportFailure(error)));

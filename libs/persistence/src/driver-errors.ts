@@ -23,7 +23,7 @@ export function isDuplicateKey(error: unknown): boolean {
   return ['ER_DUP_ENTRY', 'SQLITE_CONSTRAINT_UNIQUE'].includes(codeOf(error));
 }
 
-export function isUnreachable(error: unknown): boolean {
+function isUnreachable(error: unknown): boolean {
   const { fatal, message } = driverErrorOf(error);
   return UNREACHABLE.test(codeOf(error)) || fatal === true || message === 'Queue limit reached.';
 }

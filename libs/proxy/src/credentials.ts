@@ -3,7 +3,7 @@ import { EGRESS_PORT, EXECD_PORT, PaddockError } from '@paddock/contracts';
 import { matchesSecret, sign } from '@paddock/service';
 import { assertSigned, type Signature } from './signed-routes';
 
-export const SECURE_ACCESS_HEADER = 'OpenSandbox-Secure-Access';
+const SECURE_ACCESS_HEADER = 'OpenSandbox-Secure-Access';
 
 /** Whoever reaches one of these ports controls the sandbox. */
 const CONTROL_HEADERS: Record<number, string> = {

@@ -5,7 +5,7 @@ import { delimiter, join } from 'node:path';
 const SYSTEM_PATH = ['/usr/sbin', '/usr/bin', '/sbin', '/bin', '/usr/libexec/podman'];
 
 /** An ordinary user's PATH lacks the `sbin` folders, where several of our tools live. */
-export function searchPath(): string {
+function searchPath(): string {
   return [...(process.env['PATH'] ?? '').split(delimiter).filter(Boolean), ...SYSTEM_PATH].join(delimiter);
 }
 

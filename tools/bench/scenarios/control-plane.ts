@@ -87,9 +87,11 @@ export function controlPlane(backing: string): Promise<void> {
         throw new Error(`The node is not ${status}`);
     };
     // Just after a check is the worst moment for a node to hang.
-    await api
-      .call('DELETE', `/api/v1/nodes/${Object((await api.get('/api/v1/nodes')).nodes[0]).node_name}/drain`)
-      .catch(() => undefined);
+    const seenAt = async (): Promise<unknown> => (await api.get('/api/v1/nodes')).nodes[0]?.last_seen_at;
+    const earlier = await seenAt();
+    await eventually(async () => {
+      if ((await seenAt()) === earlier) throw new Error('The node has not been checked');
+    });
     process.kill(node, 'SIGSTOP');
     const taken = await time(() => eventually(hasStatus('unhealthy'), { timeoutMs: 60_000 })).finally(() =>
       process.kill(node, 'SIGCONT'),

@@ -18,7 +18,7 @@ function vitalsOf(server: Paddock): Record<string, number> {
     mounts: processFile(server.pid(), 'mountinfo')
       .split('\n')
       .filter((line) => line.includes(server.dataDirectory)).length,
-    'loop devices': count('losetup | grep -cE "/containers/c-" || true'),
+    'loop devices': count('losetup | grep -cF "$PWD" || true'),
     'node KiB': count('du -sk node'),
     'objects KiB': count('du -sk objects 2>/dev/null || echo 0'),
     'records KiB': count('du -skc databases nats* 2>/dev/null | tail -n 1'),

@@ -3,9 +3,10 @@ import { createWriteStream } from 'node:fs';
 import { mkdir, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import type { Execd, FileInfo } from '@paddock/client';
+import { ApiError, type Execd, type FileInfo } from '@paddock/client';
 import { PaddockError, quote } from '@paddock/contracts/executor';
 import { note } from '../output/print';
+import { reportFailure } from '../report-failure';
 import { withProgress } from './progress';
 
 const DEPTH = 1000;
@@ -37,38 +38,51 @@ export async function download(
     else if (type !== 'file') note(`paddock: Left out ${path}, which is neither a file nor a folder.`);
   }
   const files = plan.filter(({ type }) => type === 'file');
+  let saved = 0;
   await withProgress(
     files.reduce((sum, { size }) => sum + size, 0),
     async (advance) => {
-      for (const { path, local, mode } of files) {
-        const { body } = await execd.files.read(path, signal);
-        const counted = async function* (): AsyncIterable<Uint8Array> {
-          try {
-            for await (const bytes of (body ?? []) as AsyncIterable<Uint8Array>) {
-              advance(bytes.length);
-              yield bytes;
-            }
-          } catch {
-            throw (
-              signal.reason ?? new PaddockError('unavailable', `The download of ${quote(path)} was cut off.`)
-            );
-          }
-        };
-        await mkdir(dirname(local), { recursive: true });
-        const partial = join(dirname(local), `.paddock-${randomUUID()}`);
+      for (const file of files) {
         try {
-          await pipeline(
-            counted,
-            createWriteStream(partial, { mode: parseInt(String(mode), 8) & 0o100 ? 0o777 : 0o666 }),
-          );
-          await rename(partial, local).catch((error: Error) =>
-            Promise.reject(Object.assign(error, { path: local })),
-          );
-        } finally {
-          await rm(partial, { force: true });
+          await save(await execd.files.read(file.path, signal), file, advance);
+          saved += 1;
+        } catch (error) {
+          signal.throwIfAborted();
+          // One that has vanished, or is closed to us, must not cost the others.
+          if (!(error instanceof ApiError && [400, 403, 404].includes(error.status))) throw error;
+          const failure = reportFailure(error);
+          process.exitCode ||= failure;
         }
       }
     },
   );
-  return files.length;
+  return saved;
+}
+
+async function save(
+  { body }: Response,
+  { path, local, mode }: FileInfo & { local: string },
+  advance: (bytes: number) => void,
+): Promise<void> {
+  const counted = async function* (): AsyncIterable<Uint8Array> {
+    try {
+      for await (const bytes of (body ?? []) as AsyncIterable<Uint8Array>) {
+        advance(bytes.length);
+        yield bytes;
+      }
+    } catch {
+      throw new PaddockError('unavailable', `The download of ${quote(path)} was cut off.`);
+    }
+  };
+  await mkdir(dirname(local), { recursive: true });
+  const partial = join(dirname(local), `.paddock-${randomUUID()}`);
+  const executable = parseInt(String(mode), 8) & 0o100;
+  try {
+    await pipeline(counted, createWriteStream(partial, { mode: executable ? 0o777 : 0o666 }));
+    await rename(partial, local);
+  } catch (error) {
+    throw Object.assign(error as Error, { path: local });
+  } finally {
+    await rm(partial, { force: true });
+  }
 }

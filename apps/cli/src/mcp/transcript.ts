@@ -3,7 +3,7 @@ import type { CallToolResult } from '@modelcontextprotocol/sdk/types.js';
 /** Of the start and of the end, each. An error is usually at the end. */
 const KEPT_CHARACTERS = 10_000;
 const IMAGES = 8;
-export const IMAGE_BYTES = 3 * 1024 * 1024;
+const IMAGE_BYTES = 3 * 1024 * 1024;
 
 /** What a tool tells a model, cut to what a model can read. It holds no more than that, however much is added. */
 export class Transcript {

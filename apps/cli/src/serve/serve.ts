@@ -37,8 +37,6 @@ export async function serve(): Promise<void> {
   const stopping = new AbortController();
   const stopped = once(stopping.signal, 'abort');
   for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => stopping.abort());
-  // Whoever read our output has gone. That is no reason to stop serving.
-  process.stdout.on('error', () => undefined);
   let ready = false;
   let misconfigured: string | undefined;
   for (const child of tiers.flat().reverse()) {

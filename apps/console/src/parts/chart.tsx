@@ -26,6 +26,7 @@ function optionsOf({ kind, series }: Omit<Props, 'data'>, width: number): uPlot.
   return {
     width,
     height: HEIGHT,
+    padding: [12, 40, 0, 0],
     cursor: { show: false },
     legend: { live: false },
     scales: {
@@ -52,6 +53,7 @@ function optionsOf({ kind, series }: Omit<Props, 'data'>, width: number): uPlot.
       ...Object.entries(series).map(([label, variable]) => ({
         label,
         stroke: colour(variable),
+        width: 0,
         fill: colour(variable),
         paths: bars ? uPlot.paths.bars?.({ size: [0.7, 40] }) : (): null => null,
         points: { show: !bars, size: 5, fill: colour(variable) },

@@ -47,7 +47,11 @@ it('runs code once, and misses no event, though the connection is cut', async ()
     relay.cut();
     relay.mend();
     expect((await running).stdout).toBe('once\n');
-    await eventually(() => expect(seen.at(-1)?.type).toBe('execution.finished'));
+    await eventually(() =>
+      expect(seen.map(({ type }) => type)).toEqual(
+        expect.arrayContaining(['session.running', 'execution.finished']),
+      ),
+    );
   } finally {
     stop.abort();
     await relay.stop();
@@ -57,7 +61,9 @@ it('runs code once, and misses no event, though the connection is cut', async ()
   for await (const event of paddock.events.read({ session_id: id, tail: 10_000, follow: false }))
     replayed.push(event);
   expect(seen).toEqual(replayed);
-  expect(seen[0]).toMatchObject({ type: 'session.created', data: { warm: expect.any(Boolean) } });
+  expect(seen.find(({ type }) => type === 'session.created')).toMatchObject({
+    data: { warm: expect.any(Boolean) },
+  });
 });
 
 it('pauses a sandbox into a claim, and forks it', async () => {

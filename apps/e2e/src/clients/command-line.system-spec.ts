@@ -153,7 +153,7 @@ describe('in a sandbox', () => {
 
   it('cp takes a folder there and back, with a bar on a terminal', async () => {
     const large = randomBytes(12_000_000).toString('hex');
-    const names = ['a "b"\nc', '$HOME', '日本/large', 'run.sh'];
+    const names = ['a "b"\nc', '$HOME', '${x}', '日本/large', 'run.sh'];
     for (const name of names) save(`tree/${name}`, name.endsWith('large') ? large : name);
     chmodSync(join(cwd, 'tree/run.sh'), 0o755);
     mkdirSync(join(cwd, 'tree/empty'));

@@ -87,7 +87,7 @@ describe('over stdio', () => {
     ['run_code', { code: '1 / 0' }, /ZeroDivisionError/],
     ['run_code', { code: 'import time; time.sleep(40)', timeout: 1 }, /interrupted after 1 s/],
     ['run_command', { command: 'echo no >&2; exit 3' }, /^no\n.*Exit code 3/],
-    ['run_command', { command: 'sleep 40', timeout: 1 }, /timed out/],
+    ['run_command', { command: 'sleep 40', timeout: 1 }, /did not end within/],
     ['read_file', { path: 'missing' }, /missing/],
     ['read_file', { path: '/bin/sh' }, /neither text nor an image/],
     ['write_file', { path: 'a', content: '*', encoding: 'base64' }, /not base64/],

@@ -24,7 +24,8 @@ it('Schemathesis finds no 5xx, and no reply outside the OpenAPI file, in either 
         `${server.url}/openapi.json`,
         `--checks=${CHECKS}`,
         '--seed=1',
-        '--workers=2',
+        // In threads, it trips over a fault in Python 3.11's parser.
+        '--workers=1',
         '--no-color',
         '--no-shrink',
       ],

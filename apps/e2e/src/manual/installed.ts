@@ -4,7 +4,7 @@ import { eventually, freePort, REPOSITORY_ROOT } from '@paddock/testing';
 import { launch, outputOf } from '../support';
 
 /** Without these, npm would take the run of our own script for its context. */
-export const OUTSIDE_NPM = Object.fromEntries(
+const OUTSIDE_NPM = Object.fromEntries(
   Object.keys(process.env)
     .filter((name) => /^(npm_|INIT_CWD)/.test(name) && !/registry|proxy|cafile|userconfig/.test(name))
     .map((name) => [name, undefined]),

@@ -51,7 +51,7 @@ addFormats(ajv);
 ajv.addVocabulary(Object.keys(openApi));
 ajv.addSchema(openApi, 'openapi');
 
-export function pointerTo(parent: string, ...names: (string | number)[]): string {
+function pointerTo(parent: string, ...names: (string | number)[]): string {
   const escape = (name: string | number) => String(name).replaceAll('~', '~0').replaceAll('/', '~1');
   return [parent, ...names.map(escape)].join('/');
 }

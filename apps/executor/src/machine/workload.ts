@@ -93,13 +93,14 @@ export class Workload {
     );
   }
 
-  /** A path as a caller wrote it, with `~` and variables expanded. A `$` in a name, as in `A$B.class`, may be its own. */
-  path(given: string, env?: Variables): string {
+  /** A path as a caller wrote it, with `~` and variables expanded. A `$` in a name, as in `A$B.class`, may be its own, and if `literal` always is. */
+  path(given: string, env?: Variables, literal = false): string {
     if (given === '' || given.includes('\0'))
       throw new PaddockError('invalid', 'A path must not be empty or hold a NUL character.');
     const expanded = given.replace(
       /^~(?=\/|$)|\$\{(\w+)\}|\$([A-Za-z_]\w*)/g,
       (whole, braced?: string, bare?: string, at?: number) => {
+        if (literal && whole !== '~') return whole;
         const name = braced ?? bare ?? 'HOME';
         const variables = (env ??= this.environment());
         if (Object.hasOwn(variables, name)) return variables[name] ?? '';

@@ -17,30 +17,34 @@ interface Writing {
   signal?: AbortSignal;
 }
 
+/** Otherwise a file named `$HOME` would be taken for a variable. */
+const LITERAL = { literal: true };
+
 /** The files that a running sandbox has now. A relative path starts at its working folder. */
 export class SandboxFiles {
   constructor(private readonly connection: Connection) {}
 
   async info(path: string): Promise<FileInfo> {
     const found = await this.connection.json<Record<string, FileInfo>>('GET', '/files/info', {
-      query: { path },
+      query: { ...LITERAL, path },
     });
     return found[path] as FileInfo;
   }
 
   list(path: string, depth = 1): Promise<FileInfo[]> {
-    return this.connection.json('GET', '/directories/list', { query: { path, depth } });
+    return this.connection.json('GET', '/directories/list', { query: { ...LITERAL, path, depth } });
   }
 
   makeFolders(paths: string[]): Promise<void> {
     return this.connection.act('POST', '/directories', {
+      query: LITERAL,
       json: Object.fromEntries(paths.map((path) => [path, {}])),
     });
   }
 
   /** Read the reply as text, a blob or a stream. */
   read(path: string, signal?: AbortSignal): Promise<Response> {
-    return this.connection.send('GET', '/files/download', { query: { path }, signal });
+    return this.connection.send('GET', '/files/download', { query: { ...LITERAL, path }, signal });
   }
 
   /** The file is written whole or not at all, with any folders that it needs. */
@@ -48,7 +52,8 @@ export class SandboxFiles {
     const form = new FormData();
     form.append('metadata', JSON.stringify({ path, mode }));
     form.append('file', typeof content === 'string' ? new Blob([content]) : content, 'file');
-    if (!onProgress) return this.connection.act('POST', '/files/upload', { body: form, signal });
+    if (!onProgress)
+      return this.connection.act('POST', '/files/upload', { query: LITERAL, body: form, signal });
     const encoded = new Response(form);
     const counter = new TransformStream<Uint8Array, Uint8Array>({
       transform(chunk, controller): void {
@@ -58,6 +63,7 @@ export class SandboxFiles {
     });
     const headers = { 'content-type': encoded.headers.get('content-type') ?? '' };
     return this.connection.act('POST', '/files/upload', {
+      query: LITERAL,
       body: encoded.body?.pipeThrough(counter),
       headers,
       signal,

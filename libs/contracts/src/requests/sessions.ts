@@ -7,7 +7,7 @@ import { Nested } from './parse-request';
 import { ResourcesRequest } from './resources';
 import { isPlainObject, IsText, isUnicode, Rule } from './rules';
 
-export function findEnvironmentFault(value: unknown): string | undefined {
+function findEnvironmentFault(value: unknown): string | undefined {
   if (!isPlainObject(value)) return 'must be an object of names and text values';
   const variables = Object.entries(value);
   if (variables.length > LIMITS.environmentVariables) {

@@ -1,6 +1,7 @@
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import { MIB, PaddockError, randomName } from '@paddock/contracts';
+import { awaitStart } from './await-start';
 import { tolerating, type ClusterApi } from './cluster-api';
 import { imageFields, KIT_IMAGE, type KubernetesSettings } from './kubernetes-settings';
 import { LABELS, literally, MAIN_CONTAINER, type V1Job, type V1Pod } from './objects';
@@ -99,10 +100,11 @@ export async function changedPaths(
           `The namespace ${namespace} must admit privileged pods.`,
         );
       });
-    const ended = await pods.awaitStart(watch, metadata?.name ?? '', metadata?.uid, {
+    const ended = await awaitStart(watch, metadata?.name ?? '', metadata?.uid, {
       signal,
       toEnd: true,
       seen: true,
+      scheduleSeconds: settings.PADDOCK_KUBERNETES_SCHEDULE_SECONDS,
     });
     const output = await pods.logs(ended, {}, LIST_BYTES);
     if (ended.status?.phase !== 'Succeeded')

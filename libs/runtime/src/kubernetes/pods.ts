@@ -2,16 +2,16 @@ import { createHmac } from 'node:crypto';
 import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { isErrorOfKind, PaddockError, type PodLine } from '@paddock/contracts';
 import type { Socket } from 'node:net';
-import { PULL_MS } from '../images/shared-pulls';
 import { ignoreMissing } from '../missing';
 import type { ContainerSpec, ContainerState, LogQuery } from '../runtime';
 import type { StateLayout } from '../state-layout';
+import { awaitStart } from './await-start';
 import { tolerating, type ClusterApi } from './cluster-api';
 import type { KubernetesSettings } from './kubernetes-settings';
 import { LABELS, MAIN_CONTAINER, podNameOf, type V1Pod } from './objects';
 import { dialPod } from './dial-pod';
 import { podFor, secretFor, type PodPlan } from './pod-spec';
-import { hasEnded, mainStatus, obstacleOf, stateOf, unschedulable } from './pod-status';
+import { mainStatus, stateOf } from './pod-status';
 import { PodWatch } from './pod-watch';
 
 const REMOVAL_MS = 50_000;
@@ -98,54 +98,12 @@ export class Pods {
     const uid = (made ?? (await this.find(id)))?.metadata?.uid;
     await this.store(id, { namespace, uid, diskBytes: plan.limits.diskBytes });
     const watch = await this.watch(namespace);
-    return this.awaitStart(watch, podNameOf(id), uid, { signal, onWaiting, toEnd });
-  }
-
-  /** An autoscaler may yet bring a place for a pod that has none, so that is waited for. A pod that the watch has `seen` is never asked for. */
-  async awaitStart(
-    watch: PodWatch,
-    name: string,
-    uid: string | undefined,
-    {
+    return awaitStart(watch, podNameOf(id), uid, {
       signal,
       onWaiting,
       toEnd,
-      seen,
-    }: Pick<ContainerSpec, 'signal' | 'onWaiting'> & { toEnd: boolean; seen?: boolean },
-  ): Promise<V1Pod> {
-    const late = new AbortController();
-    let waiting: string | undefined;
-    const giveUp = (): void => late.abort();
-    const timers = [
-      setTimeout(() => waiting && giveUp(), this.settings.PADDOCK_KUBERNETES_SCHEDULE_SECONDS * 1000),
-      setTimeout(giveUp, PULL_MS),
-    ];
-    const look = async (): Promise<V1Pod | undefined> => {
-      const pod = seen ? watch.seen(name) : await watch.find(name, uid);
-      if (pod && toEnd && hasEnded(pod)) return pod;
-      if (!pod || hasEnded(pod))
-        throw new PaddockError(
-          'unavailable',
-          stateOf(name, pod, watch.lastSeen(uid)).reason ?? 'Its pod ended at once.',
-        );
-      const obstacle = obstacleOf(pod);
-      if (obstacle) throw obstacle;
-      const reason = unschedulable(pod);
-      if (reason && reason !== waiting) onWaiting?.(reason);
-      waiting = reason;
-      return !toEnd && mainStatus(pod)?.state?.running && pod.status?.podIP ? pod : undefined;
-    };
-    try {
-      return await watch.until(name, look, AbortSignal.any([late.signal, ...(signal ? [signal] : [])]));
-    } catch (error) {
-      if (!late.signal.aborted) throw error;
-      throw new PaddockError(
-        'invalid',
-        waiting ?? `Its pod did not start within ${PULL_MS / 60_000} minutes.`,
-      );
-    } finally {
-      timers.forEach(clearTimeout);
-    }
+      scheduleSeconds: this.settings.PADDOCK_KUBERNETES_SCHEDULE_SECONDS,
+    });
   }
 
   async find(id: string): Promise<V1Pod | undefined> {

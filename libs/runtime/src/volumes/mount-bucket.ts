@@ -20,7 +20,7 @@ export function bucketProgram({ version }: Bucket): string | undefined {
 }
 
 /** The program's arguments, and the text of its private file. */
-export function bucketCommand(
+function bucketCommand(
   program: string,
   { bucket, credentials, owner, target, file }: Mounting,
 ): [string[], string] {

@@ -10,7 +10,7 @@ import {
 import type { ObjectStore } from './object-store';
 import type { Verbs } from './verbs';
 
-export const NODE_NAME = 'stand-in';
+const NODE_NAME = 'stand-in';
 const NODE = {
   metadata: {
     labels: {

@@ -5,7 +5,7 @@ import { PYTHON_PACKAGES, REPOSITORY_ROOT } from '../repository';
 import type { ApiObject } from './api-objects';
 import { KUBERNETES_VERSION } from './schemas';
 
-export const CHART = join(REPOSITORY_ROOT, 'deploy/helm/paddock');
+const CHART = join(REPOSITORY_ROOT, 'deploy/helm/paddock');
 
 /** Real Helm, on our chart, with no cluster. */
 export function helm(command: string[], values: object = {}): string {

@@ -17,21 +17,23 @@ const REPLACED_FILE_BYTES = 32 * MIB;
 
 /** A batch is checked as a whole first. After that it stops at the first failure, and undoes nothing. */
 export function fileRoutes(workload: Workload): Routes {
-  const onePath = (call: Call): string => workload.path(call.required('path'));
-  const allPaths = (call: Call): string[] => call.query.getAll('path').map((path) => workload.path(path));
+  const resolve = ({ query }: Call, path: string): string =>
+    workload.path(path, undefined, query.get('literal') === 'true');
+  const onePath = (call: Call): string => resolve(call, call.required('path'));
+  const allPaths = (call: Call): string[] => call.query.getAll('path').map((path) => resolve(call, path));
   const ownerships = async (call: Call): Promise<[string, ReturnType<typeof readOwnership>][]> =>
-    (await call.fields()).entries().map(([path, fields]) => [workload.path(path), readOwnership(fields)]);
+    (await call.fields()).entries().map(([path, fields]) => [resolve(call, path), readOwnership(fields)]);
   return {
-    'GET /files/info': async ({ query }) => {
+    'GET /files/info': async (call) => {
       const accounts = new Accounts();
-      const entries = query
+      const entries = call.query
         .getAll('path')
-        .map(async (path) => [path, await describe(workload.path(path), accounts)] as const);
+        .map(async (path) => [path, await describe(resolve(call, path), accounts)] as const);
       return Object.fromEntries(await Promise.all(entries));
     },
     'GET /files/search': (call) => searchFiles(onePath(call), call.query.get('pattern') || '**'),
     'GET /files/download': (call) => sendFile(call, onePath(call)),
-    'POST /files/upload': ({ request }) => receiveUpload(workload, request),
+    'POST /files/upload': (call) => receiveUpload(workload, call.request, (path) => resolve(call, path)),
     'DELETE /files': async (call) => {
       for (const path of allPaths(call))
         await unlink(path).catch(

@@ -42,7 +42,11 @@ async function readMetadata(part: Readable): Promise<Fields> {
 }
 
 /** Parts named `metadata` and `file` pair up by position. Files before a failure stay written. */
-export async function receiveUpload(workload: Workload, request: IncomingMessage): Promise<void> {
+export async function receiveUpload(
+  workload: Workload,
+  request: IncomingMessage,
+  resolve: (path: string) => string,
+): Promise<void> {
   const parser = await parserFor(request);
   const broken = (): ExecdError =>
     badRequest('The multipart body is malformed or was cut off.', 'INVALID_FILE');
@@ -66,7 +70,7 @@ export async function receiveUpload(workload: Workload, request: IncomingMessage
       const metadata = waiting.shift();
       if (!metadata)
         throw badRequest('Each file part needs a metadata part before it.', 'INVALID_FILE_METADATA');
-      await writeWhole(workload, workload.path(metadata.required('path')), readOwnership(metadata), part);
+      await writeWhole(workload, resolve(metadata.required('path')), readOwnership(metadata), part);
       written += 1;
     }
   } catch (error) {
