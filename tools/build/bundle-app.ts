@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { transformFile } from '@swc/core';
 import { build, type BuildOptions, type Plugin } from 'esbuild';
+import { version } from '../../package.json';
 import { PackageBundle } from './bundle-packages';
 import { precompile } from './precompile';
 
@@ -62,6 +63,7 @@ async function bundleService(source: string, output: string, options: BuildOptio
     entryPoints: [join(source, 'src/main.ts')],
     sourcemap: true,
     keepNames: true,
+    define: { PACKAGE_VERSION: JSON.stringify(version) },
     // Coverage is measured on these bundles, and would count code that was shaken out as run.
     treeShaking: false,
     plugins: [decoratorMetadata, packages.plugin],

@@ -27,7 +27,7 @@ const RUNS: Run[] = [
     project: 'e2e',
     title: 'Black-box tests on Docker, MariaDB and S3, in a cluster',
     env: { PADDOCK_TEST_BACKING: 'mariadb', PADDOCK_TEST_RUNTIME: 'docker' },
-    leftOut: 'executions/endurance|server/authentication',
+    leftOut: 'executions/endurance|server/authentication|server/command-line|opensandbox/clients',
   },
   {
     project: 'e2e',

@@ -1,11 +1,11 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
-import { version } from '../../../package.json';
 import { addCatalogCommands } from './commands/catalog';
 import { addHostCommands } from './commands/host';
 import { addLifecycleCommands } from './commands/lifecycle';
 import { addWorkCommands } from './commands/work';
 import { reportFailure } from './report-failure';
+import { version } from './version';
 
 const program = new Command('paddock')
   .description('Runs untrusted code for AI agents.')

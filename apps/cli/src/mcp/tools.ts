@@ -5,7 +5,7 @@ import type { RunEvent } from '@paddock/client';
 import { decodeText, MIB, PaddockError, WORKSPACE_DIRECTORY } from '@paddock/contracts/executor';
 import { lookup } from 'mime-types';
 import { z } from 'zod';
-import { version } from '../../../../package.json';
+import { version } from '../version';
 import type { Transcript } from './transcript';
 import type { Workbench } from './workbench';
 

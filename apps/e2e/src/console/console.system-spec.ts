@@ -44,7 +44,8 @@ it('shows sessions, their usage and the charts as they change', async () => {
   const ids = [];
   for (const template_id of ['python-basic', 'nodejs-basic', 'python-basic']) {
     ids.push((await sessions.create({ template_id })).session_id);
-    for (const _ of [1, 2, 3]) await executions.run(ids.at(-1), { language: 'shell', code: 'true' });
+    for (let runs = 0; runs < 3; runs += 1)
+      await executions.run(ids.at(-1), { language: 'shell', code: 'true' });
   }
   await sandboxes.create({ image: 'paddock/code-interpreter', timeout: 7200 });
   await sessions.pause(ids[1]);

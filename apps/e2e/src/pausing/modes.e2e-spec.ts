@@ -44,7 +44,7 @@ it.each<[string, any]>([
     const snapshots: string[] = [];
     for (let round = 0; round < 5; round += 1) {
       await sandbox.output(
-        'until [ -s /starts ]; do sleep 0.02; done; echo $A | tee -a /lines /data/lines /workspace/lines',
+        'until grep -qsx sleep /proc/[0-9]*/comm; do sleep 0.02; done; echo $A | tee -a /lines /data/lines /workspace/lines',
       );
       const paused = await sandbox.pause(mode);
       expect([paused.operatingMode, paused.snapshot?.phase, await hasContainer(sandbox)]).toEqual([

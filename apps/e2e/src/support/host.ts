@@ -81,7 +81,9 @@ export function commandLineOf(pid: number): string {
 /** Under every runtime, a container's mounts name a folder that has its id. */
 export function containerPids(containerId: string): number[] {
   return processIds().filter((pid) =>
-    new RegExp(`${containerId}/(channel|volumes/kit) /\\.paddock/`).test(readProcessFile(pid, 'mountinfo')),
+    new RegExp(`${containerId}/channel /\\.paddock/| /\\.paddock/kit .*${containerId}/volumes/kit `).test(
+      readProcessFile(pid, 'mountinfo'),
+    ),
   );
 }
 

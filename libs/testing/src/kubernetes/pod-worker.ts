@@ -27,7 +27,7 @@ export interface NodeParts {
 const LEAST_GRACE_SECONDS = 2;
 
 const MAKE_VOLUMES = `cd "$1"; shift
-while [ $# -gt 0 ]; do mkdir -p -m 777 volumes/$1; [ $2 = disk ] || mount -t tmpfs -o mode=1777,size=$2 tmpfs volumes/$1; shift 2; done`;
+while [ $# -gt 0 ]; do mkdir -p -m 777 volumes/$1; [ $2 = disk ] || mount -t tmpfs -o mode=1777,size=$2 "$PWD/volumes/$1" volumes/$1; shift 2; done`;
 /** As a kubelet does, it checks and mounts an open file, so that no link can be swapped in. */
 const MOUNT_CLAIM = `umask 0; mkdir -p "$1"
 within() { case "$2/" in "$1"/*) ;; *) exit 1;; esac; }
