@@ -13,6 +13,7 @@ import { log } from '../log';
 import { channelKey } from '../pod/in-pod';
 import { planSave, type SavePlan } from './plan-save';
 import { scan, type Scan } from './scan';
+import { UploadTurns } from './upload-turns';
 import { writeFileEntry } from './write-entry';
 
 export interface Saved {
@@ -34,24 +35,27 @@ export class Workspace {
   private readonly delivered = new Map<string, string>();
   /** What the last save had to leave out, with its stamp then. Each is told of once. */
   private leftOut = new Map<string, string | undefined>();
+  private readonly uploads = new UploadTurns();
   private last: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly callbacks: CallbackClient) {}
 
-  deliver(path: string, size: number, body: AsyncIterable<Buffer>): Promise<Delivery> {
-    return this.inTurn(async () => {
+  async deliver(path: string, size: number, body: AsyncIterable<Buffer>): Promise<Delivery> {
+    const write = async (): Promise<string> => {
       if (channelKey) this.assertRoom(path, size);
       const stamp = await writeFileEntry(path, { size, mode: 0o644 }, body);
       this.delivered.set(path, stamp);
       // The store is about to hold some version of it. Should code delete it now, the store must hear of that.
       this.saved.set(path, '');
-      return { path, stamp };
-    });
+      return stamp;
+    };
+    return { path, stamp: await this.uploads.take(path, () => this.inTurn(write)) };
   }
 
   /** If code has changed the file since, the next save sees that it differs from this stamp. */
   confirm({ path, stamp }: Delivery): void {
     void this.inTurn(async () => this.saved.set(path, stamp));
+    this.uploads.confirm(path, stamp);
   }
 
   restore(archive: AsyncIterable<Buffer>): Promise<void> {
