@@ -12,7 +12,7 @@ function checkNats(): HostCheck {
 
 function describe({ name, ok, required, detail, remedy }: HostCheck): string {
   const failure = required ? 'FAIL' : 'warn';
-  return `${(ok ? 'ok' : failure).padEnd(5)} ${name.padEnd(16)} ${detail}${remedy ? `\n${' '.repeat(23)}${remedy}` : ''}`;
+  return `${(ok ? 'ok' : failure).padEnd(5)} ${name.padEnd(19)} ${detail}${remedy ? `\n${' '.repeat(26)}${remedy}` : ''}`;
 }
 
 export async function doctor({ json = false }: { json?: boolean }): Promise<void> {

@@ -75,7 +75,7 @@ function useInstalled(name: string, install: string) {
     );
     expect(
       await run(
-        `"${REPOSITORY_ROOT}/node_modules/.bin/tsc" --noEmit --strict --module nodenext --target es2022 --types , typed.ts`,
+        `"${REPOSITORY_ROOT}/node_modules/.bin/tsc" --noEmit --strict --module nodenext --target es2022 typed.ts`,
       ),
     ).toBe('');
   });
