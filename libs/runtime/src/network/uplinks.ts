@@ -28,8 +28,13 @@ export class Uplinks {
   static async findFault(ruleset: string): Promise<string | undefined> {
     const missing = ['slirp4netns', 'nft', 'ip', 'nsenter'].find((name) => !findProgram(name));
     if (missing) return `${missing} is not installed.`;
+    const closed = await access('/dev/net/tun', constants.R_OK | constants.W_OK).then(
+      () => false,
+      () => true,
+    );
+    if (closed)
+      return 'This user cannot open /dev/net/tun. Load the tun module, and give that file its usual mode of 666.';
     try {
-      await access('/dev/net/tun', constants.R_OK | constants.W_OK);
       await runProgram(
         'unshare',
         [...(process.getuid?.() === 0 ? [] : ['--map-root-user']), '--net', 'nft', '-f', '-'],
