@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Paddock } from '@paddock/client';
 import { eventually, REPOSITORY_ROOT, startRuntime } from '@paddock/testing';
@@ -57,12 +57,11 @@ function useInstalled(name: string, install: string) {
 
   it("runs the README's example", async () => {
     const output = await run(
-      shellExamples('README.md')
-        .join('\n')
-        .replace(/^alias paddock=.*/, ''),
+      shellExamples('README.md').join('\n').replace('$PWD/dist/cli/main.js', '$(command -v paddock)'),
+      { TMPDIR: PROJECT },
     );
     expect(output).toMatch(/Oslo +200.*"return_value":\{"Lima":95,"Oslo":200,"Pune":150\}/s);
-    expect(readFileSync(join(PROJECT, 'results/chart.png')).toString('latin1', 1, 4)).toBe('PNG');
+    expect(await run('head -c 4 tmp.*/results/chart.png')).toContain('PNG');
   });
 
   it('has a client, with types that hold', async () => {
