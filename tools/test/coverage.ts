@@ -25,6 +25,14 @@ const THRESHOLDS = {
   'libs/storage': 60,
 };
 
+/** It has a suite of its own, and is judged there. */
+const KUBERNETES = 'libs/runtime/src/kubernetes';
+const BY_SUITE: Record<string, Record<string, number>> = {
+  all: { ...THRESHOLDS, [KUBERNETES]: 60 },
+  kubernetes: { [KUBERNETES]: 60 },
+  clients: {},
+};
+
 /** Returns the variable that makes the servers of the black-box tests record what they run. */
 export async function prepareCoverage(): Promise<NodeJS.ProcessEnv> {
   const outfile = resolve('coverage/hook.js');
@@ -60,15 +68,18 @@ async function measure(): Promise<Map<string, boolean>> {
 }
 
 /** Prints each project's coverage, and returns how many fall short. */
-export async function checkCoverage(): Promise<number> {
+export async function checkCoverage(suite = ''): Promise<number> {
   const lines = [...(await measure())];
   await writeFile(
     'coverage/not-run.txt',
     lines.flatMap(([place, run]) => (run ? [] : `${place}\n`)).join(''),
   );
   console.log('\nLines run by the black-box tests (the others are listed in coverage/not-run.txt)');
-  return Object.entries(THRESHOLDS).filter(([project, least]) => {
-    const own = lines.filter(([place]) => place.startsWith(`${project}/`));
+  return Object.entries(BY_SUITE[suite] ?? THRESHOLDS).filter(([project, least]) => {
+    const own = lines.filter(
+      ([place]) =>
+        place.startsWith(`${project}/`) && place.startsWith(KUBERNETES) === (project === KUBERNETES),
+    );
     const percent = (100 * own.filter(([, run]) => run).length) / own.length || 0;
     console.log(
       `  ${project.padEnd(18)} ${percent.toFixed(1).padStart(5)}%  ${percent < least ? 'BELOW' : 'at least'} ${least}%`,

@@ -12,6 +12,8 @@ interface Run {
   leftOut?: string;
   /** It does not fit the quarter of an hour of `npm test`, and has a command of its own. */
   suite?: string;
+  /** A pattern for its test files, if they are not all of the project's. */
+  files?: string;
 }
 
 interface Tally {
@@ -37,7 +39,20 @@ const RUNS: Run[] = [
   },
   {
     project: 'system',
-    title: 'Tests that build their own surroundings: faults, fuzzing, gateways, gVisor and the clients',
+    title: 'Pods, policies and faults on Kubernetes',
+    files: 'src/kubernetes/',
+    suite: 'kubernetes',
+  },
+  {
+    project: 'system',
+    title: 'The command line, the MCP server and the console',
+    files: 'src/(clients|console)/',
+    suite: 'clients',
+  },
+  {
+    project: 'system',
+    title: 'Tests that build their own surroundings: faults, fuzzing, gateways and gVisor',
+    files: '^(?!.*src/(kubernetes|clients|console)/)',
   },
 ];
 
@@ -46,11 +61,14 @@ const filter = process.argv.slice(2);
 const suite = process.env['PADDOCK_TEST_SUITE'];
 const chosen = RUNS.filter((run) => suite === 'all' || run.suite === suite);
 
-async function runJest({ project, title, env, leftOut }: Run, shared: NodeJS.ProcessEnv): Promise<Tally> {
+async function runJest(
+  { project, title, env, leftOut, files }: Run,
+  shared: NodeJS.ProcessEnv,
+): Promise<Tally> {
   console.log(`\n${title}`);
   await rm(REPORT, { force: true });
   const args = [
-    ...filter,
+    ...(filter.length > 0 ? filter : files ? [files] : []),
     ...(filter.length > 0
       ? ['--passWithNoTests']
       : leftOut && suite !== 'all'
@@ -102,7 +120,7 @@ async function main(): Promise<void> {
   } finally {
     await Promise.all([database.stop(), objects.stop(), docker.stop(), cluster.stop()]);
   }
-  if (filter.length === 0 && chosen.length > 1) total.failed += await checkCoverage();
+  if (filter.length === 0) total.failed += await checkCoverage(suite);
   console.log(`\n${total.passed} passed, ${total.failed} failed`);
   if (total.failed > 0 || total.passed === 0) process.exitCode = 1;
 }

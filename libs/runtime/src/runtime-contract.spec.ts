@@ -6,7 +6,7 @@ import { connect, createServer } from 'node:http2';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
-import { EXECUTOR_ROUTES, GIB, MIB, PAUSE_MODES, randomName } from '@paddock/contracts';
+import { CALLBACK_ROUTES, EXECUTOR_ROUTES, GIB, MIB, PAUSE_MODES, randomName } from '@paddock/contracts';
 import { Settings } from '@paddock/service/settings';
 import {
   eventually,
@@ -29,7 +29,7 @@ async function attach(runtime: Runtime, id: string) {
   let session;
   const callbacks = createServer().on('stream', async (stream, headers) => {
     stream.on('error', () => undefined);
-    if (headers[':path']!.endsWith('/result')) callbacks.emit('result', await json(stream));
+    if (headers[':path']!.endsWith('/result')) callbacks.emit(headers[':path']!, await json(stream));
     stream.resume().respond();
     stream.end('{"refused":[]}');
   });
@@ -57,7 +57,6 @@ async function attach(runtime: Runtime, id: string) {
         entrypoints: [],
       };
       await send('PUT', EXECUTOR_ROUTES.assignment, assignment);
-      const result = once(callbacks, 'result');
       const job = {
         execution_id: randomName(8),
         attempt: 0,
@@ -68,6 +67,8 @@ async function attach(runtime: Runtime, id: string) {
         event_json: '{}',
         timeout_seconds: 20,
       };
+      // An earlier result comes again if its answer was cut off.
+      const result = once(callbacks, CALLBACK_ROUTES.result(job.execution_id));
       await send('POST', EXECUTOR_ROUTES.executions, job);
       return (await result)[0];
     },

@@ -48,11 +48,10 @@ describe('clean-up', () => {
 
   it.concurrent('counts uploads as activity', async () => {
     const sessionId = await api.requestSession();
-    for (let second = 0; second < IDLE_SECONDS + 2; second++) {
-      await api.upload(sessionId, 'tick.txt', String(second));
-      await sleep(1000);
-    }
-    expect((await api.session(sessionId)).status).toBe('running');
+    for (const end = Date.now() + (IDLE_SECONDS + 2) * 1000; Date.now() < end; await sleep(200))
+      await api.upload(sessionId, 'tick.txt', 'tick');
+    // On a busy machine, it may have reached its lifetime.
+    expect((await api.session(sessionId)).status_reason ?? '').not.toMatch(/idle/i);
   });
 
   it.concurrent('ends a busy session at its lifetime, with its processes', async () => {

@@ -43,6 +43,8 @@ import { DockerImages } from './docker-images';
 import { DockerLayers, layerFit } from './docker-layers';
 import { DockerVolumes } from './docker-volumes';
 
+const FREEZE_ATTEMPTS = 5;
+
 const CHECK_MS = 1500;
 
 /** Containers on a Docker daemon of this host, whether we run beside it or in one of its containers. */
@@ -182,9 +184,16 @@ export class DockerRuntime implements Runtime {
 
   async freeze(id: string, frozen: boolean): Promise<void> {
     if ((await this.containers.inspect(id))?.State.Paused === frozen) return;
-    await this.containers.ask(id, (container, abortSignal) =>
-      container[frozen ? 'pause' : 'unpause']({ abortSignal }),
-    );
+    for (let attempt = 1; ; attempt += 1) {
+      try {
+        return void (await this.containers.ask(id, (container, abortSignal) =>
+          container[frozen ? 'pause' : 'unpause']({ abortSignal }),
+        ));
+      } catch (error) {
+        // On cgroup v1, runc gives up on a busy host within a fraction of a second, and leaves the container running.
+        if (attempt === FREEZE_ATTEMPTS || !String(error).includes('unable to freeze')) throw error;
+      }
+    }
   }
 
   async capture(id: string, mode: CaptureMode, folder: string): Promise<Fit> {
