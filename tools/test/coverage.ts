@@ -30,7 +30,7 @@ const KUBERNETES = 'libs/runtime/src/kubernetes';
 const BY_SUITE: Record<string, Record<string, number>> = {
   all: { ...THRESHOLDS, [KUBERNETES]: 60 },
   kubernetes: { [KUBERNETES]: 60 },
-  clients: {},
+  system: {},
 };
 
 /** Returns the variable that makes the servers of the black-box tests record what they run. */

@@ -43,16 +43,12 @@ const RUNS: Run[] = [
     files: 'src/kubernetes/',
     suite: 'kubernetes',
   },
+  { project: 'system', title: 'Gateways, and networks without root', files: 'src/network/' },
   {
     project: 'system',
-    title: 'The command line, the MCP server and the console',
-    files: 'src/(clients|console)/',
-    suite: 'clients',
-  },
-  {
-    project: 'system',
-    title: 'Tests that build their own surroundings: faults, fuzzing, gateways and gVisor',
-    files: '^(?!.*src/(kubernetes|clients|console)/)',
+    title: 'Faults, fuzzing, gVisor, the command line, MCP and the console',
+    files: '^(?!.*src/(kubernetes|network)/)',
+    suite: 'system',
   },
 ];
 
