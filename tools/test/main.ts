@@ -43,11 +43,11 @@ const RUNS: Run[] = [
     files: 'src/kubernetes/',
     suite: 'kubernetes',
   },
-  { project: 'system', title: 'Gateways, and networks without root', files: 'src/network/' },
+  { project: 'system', title: 'Gateways, and a short run of faults', files: 'src/(network/|faults/faults)' },
   {
     project: 'system',
-    title: 'Faults, fuzzing, gVisor, the command line, MCP and the console',
-    files: '^(?!.*src/(kubernetes|network)/)',
+    title: 'More faults, fuzzing, gVisor, the command line, MCP and the console',
+    files: '^(?!.*src/(kubernetes/|network/|faults/faults))',
     suite: 'system',
   },
 ];
