@@ -16,3 +16,13 @@ export function decodeText(bytes: Uint8Array): string {
     );
   }
 }
+
+/** For a file that may hold anything. Undefined if it is not text. */
+export function textIn(bytes: Uint8Array): string | undefined {
+  try {
+    const text = decodeText(bytes);
+    return text.includes('\0') ? undefined : text;
+  } catch {
+    return undefined;
+  }
+}

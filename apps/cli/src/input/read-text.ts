@@ -1,5 +1,5 @@
 import { createReadStream } from 'node:fs';
-import { decodeText, isErrorOfKind, MIB, PaddockError } from '@paddock/contracts/executor';
+import { MIB, PaddockError, textIn } from '@paddock/contracts/executor';
 
 const TEXT_BYTES = 16 * MIB;
 
@@ -15,11 +15,11 @@ export async function readText(path: string): Promise<string> {
         throw new PaddockError('too_large', `${path} is larger than 16 MiB.`);
       chunks.push(chunk);
     }
-    const text = decodeText(Buffer.concat(chunks));
-    if (text.includes('\0')) throw new PaddockError('invalid', 'It has a NUL character.');
-    return text.replace(text.includes('\n') ? /\r\n/g : /\r/g, '\n');
   } catch (error) {
-    if (!isErrorOfKind(error, 'invalid')) throw Object.assign(error as Error, { path });
-    throw new PaddockError('invalid', `${path} is not text in UTF-8 or UTF-16.`, 'Save it as UTF-8.');
+    throw Object.assign(error as Error, { path });
   }
+  const text = textIn(Buffer.concat(chunks));
+  if (text === undefined)
+    throw new PaddockError('invalid', `${path} is not text in UTF-8 or UTF-16.`, 'Save it as UTF-8.');
+  return text.replace(text.includes('\n') ? /\r\n/g : /\r/g, '\n');
 }

@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { McpServer } from '@modelcontextprotocol/sdk/server/mcp.js';
 import type { RunEvent } from '@paddock/client';
-import { decodeText, MIB, PaddockError, WORKSPACE_DIRECTORY } from '@paddock/contracts/executor';
+import { MIB, PaddockError, textIn, WORKSPACE_DIRECTORY } from '@paddock/contracts/executor';
 import { lookup } from 'mime-types';
 import { z } from 'zod';
 import { version } from '../version';
@@ -44,13 +44,9 @@ async function bytesOf({ body }: Response): Promise<Buffer> {
   return Buffer.concat(chunks);
 }
 
-function textIn(bytes: Buffer): string {
-  try {
-    const text = decodeText(bytes);
-    if (!text.includes('\0')) return text;
-  } catch {
-    // Refused below, as one with a NUL is.
-  }
+function readable(bytes: Buffer): string {
+  const text = textIn(bytes);
+  if (text !== undefined) return text;
   throw new PaddockError(
     'invalid',
     `Its ${bytes.length} bytes are neither text nor an image.`,
@@ -137,7 +133,7 @@ export function createMcpServer(workbench: Workbench): McpServer {
         if (IMAGE_TYPES.includes(type)) transcript.addImage(bytes.toString('base64'), type);
         else
           transcript.add(
-            textIn(bytes)
+            readable(bytes)
               .split(/(?<=\n)/)
               .slice(first - 1, first - 1 + count)
               .join(''),

@@ -9,11 +9,10 @@ interface Props {
   run(paddock: Paddock): Promise<unknown>;
   /** Asked first, for what cannot be undone. */
   question?: string;
-  primary?: boolean;
 }
 
 /** A button that is busy while it acts, and says so if that fails. */
-export function Action({ label, run, question, primary }: Props): VNode {
+export function Action({ label, run, question }: Props): VNode {
   const { paddock } = useFeed();
   const [state, setState] = useState<{ busy?: boolean; error?: Error }>({});
   const act = (): void => {
@@ -26,7 +25,7 @@ export function Action({ label, run, question, primary }: Props): VNode {
   };
   return (
     <>
-      <button class={question ? 'danger' : primary ? 'primary' : ''} disabled={state.busy} onClick={act}>
+      <button class={question ? 'danger' : ''} disabled={state.busy} onClick={act}>
         {label}
       </button>
       {state.error && (

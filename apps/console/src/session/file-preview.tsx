@@ -1,5 +1,5 @@
 import { byteSize, type Paddock } from '@paddock/client';
-import { decodeText, MIB } from '@paddock/contracts/executor';
+import { MIB, textIn } from '@paddock/contracts/executor';
 import type { VNode } from 'preact';
 import { useLoad } from '../data/use-load';
 import { Action } from '../parts/action';
@@ -33,12 +33,8 @@ async function previewOf(file: ShownFile, paddock: Paddock): Promise<VNode> {
   const image = IMAGE_TYPES.get(file.path.toLowerCase().split('.').at(-1) ?? '');
   if (image)
     return <img alt={file.path} src={await dataUrl(new Blob([bytes], { type: `image/${image}` }))} />;
-  try {
-    const text = decodeText(new Uint8Array(bytes));
-    return text.includes('\0') ? none('not text') : <Text title="Content" text={text} />;
-  } catch {
-    return none('not text');
-  }
+  const text = textIn(new Uint8Array(bytes));
+  return text === undefined ? none('not text') : <Text title="Content" text={text} />;
 }
 
 async function save(file: ShownFile, paddock: Paddock): Promise<void> {
