@@ -1,4 +1,4 @@
-import { startPaddock, type Paddock } from '@paddock/testing';
+import { eventually, startPaddock, type Paddock } from '@paddock/testing';
 import { ApiClient, offKubernetes, onKubernetes } from '../support';
 
 const MIB = 1024 * 1024;
@@ -116,12 +116,17 @@ def handler(event):
   it('is held to its share of the CPU', async () => {
     const read =
       'cat /sys/fs/cgroup/cpu.stat /sys/fs/cgroup/cpu/cpu.stat 2>/dev/null | grep nr_throttled | cut -d" " -f2';
-    const { stdout, metrics } = await api.run(
-      session,
-      `${read}; for i in 1 2 3; do timeout 2 sh -c 'while :; do :; done' & done; wait; ${read}`,
+    const spin = `${read}; for i in 1 2 3; do timeout 2 sh -c 'while :; do :; done' & done; wait; ${read}`;
+    // While other tests keep the host busy, the session gets less than its share, and is not held back.
+    const { metrics } = await eventually(
+      async () => {
+        const result = await api.run(session, spin);
+        const [before, after] = result.stdout.trim().split('\n').map(Number);
+        expect(after).toBeGreaterThan(before);
+        return result;
+      },
+      { timeoutMs: 150_000 },
     );
-    const [before, after] = stdout.trim().split('\n').map(Number);
-    expect(after).toBeGreaterThan(before);
     expect(metrics.cpu_time_ms / metrics.duration_ms).toBeLessThan(0.65);
-  });
+  }, 180_000);
 });

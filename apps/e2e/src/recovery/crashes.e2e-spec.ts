@@ -1,5 +1,12 @@
 import { eventually, startPaddock, type Paddock } from '@paddock/testing';
-import { ApiClient, commandLineOf, containerPids, executorPid, itOnThisHost, servicePid } from '../support';
+import {
+  ApiClient,
+  containerPids,
+  countHostProcesses,
+  executorPid,
+  itOnThisHost,
+  servicePid,
+} from '../support';
 
 const WAIT = { timeoutMs: 45_000 };
 
@@ -11,13 +18,10 @@ describe('after a crash', () => {
   /** An execution whose code has really begun, and which goes on until the file `go` exists. */
   async function begin(session: string, fields = {}, then = '') {
     const { container_id: container } = await api.session(session);
-    const id = await api.submit(session, `echo run >> runs; until [ -e go ]; do sleep 0.07; done; ${then}`, {
-      timeout: 120,
-      ...fields,
-    });
-    await eventually(() => {
-      expect(containerPids(container).map(commandLineOf)).toContain('sleep\u00000.07\0');
-    }, WAIT);
+    // The sign of life lasts: a search of a busy host's processes takes longer than one turn of the loop.
+    const wait = `(exec -a ${session} bash -c 'until [ -e go ]; do sleep 0.05; done')`;
+    const id = await api.submit(session, `echo run >> runs; ${wait}; ${then}`, { timeout: 120, ...fields });
+    await eventually(() => expect(countHostProcesses(session)).toBeGreaterThan(0), WAIT);
     return { id, container };
   }
 
