@@ -7,11 +7,11 @@ import {
   paginateListObjectsV2,
   S3Client,
 } from '@aws-sdk/client-s3';
-import { Upload } from '@aws-sdk/lib-storage';
 import { getSignedUrl } from '@aws-sdk/s3-request-presigner';
 import { PaddockError } from '@paddock/contracts';
 import type { S3Settings } from './keys';
 import { ObjectStore, type ByteRange, type DownloadHeaders } from './object-store';
+import { upload } from './s3-upload';
 
 const PARALLEL_DELETES = 16;
 
@@ -47,8 +47,7 @@ export class S3Store extends ObjectStore {
   async put(key: string, body: Readable): Promise<void> {
     let bodyError: unknown = body.errored ?? undefined;
     body.on('error', (error) => (bodyError ??= error));
-    const params = { Bucket: this.bucket, Key: key, Body: body };
-    await new Upload({ client: this.client, params, queueSize: 1 }).done().catch((error: unknown) => {
+    await upload(this.client, { Bucket: this.bucket, Key: key }, body).catch((error: unknown) => {
       throw error === bodyError ? error : translate(error);
     });
   }
