@@ -8,6 +8,7 @@ import { endToEnd } from '@paddock/proxy';
 import { joinStreams, refuseUpgrade } from '@paddock/service';
 import type { DnsForwarder } from './dns-forwarder';
 import type { Enforcer } from './enforcer';
+import { inTurns, onReply, type Fail } from './forwarding';
 import { inBytes } from './in-bytes';
 import type { SandboxNetwork } from './sandbox-network';
 import type { VaultProxy } from './vault-proxy';
@@ -28,13 +29,10 @@ export class EgressProxy implements Enforcer {
   private firewall?: Firewall;
   private readonly open = new Map<Socket, Target>();
   private readonly server = createServer({ requestTimeout: 0 })
-    .on('request', (request, response) => {
-      const fail = (error: unknown): void =>
-        void (response.headersSent
-          ? response.destroy()
-          : response.writeHead(statusFor(error)).end(`${reasonOf(error)}\n`));
-      this.forward(request, response, fail).catch(fail);
-    })
+    .on(
+      'request',
+      inTurns(this.forward.bind(this), (error) => [statusFor(error), reasonOf(error)]),
+    )
     .on('connect', (request: IncomingMessage, socket: Duplex, head: Buffer) => {
       socket.on('error', () => undefined).unshift(head);
       this.tunnel(request, socket).catch((error: unknown) =>
@@ -68,11 +66,7 @@ export class EgressProxy implements Enforcer {
     else far.accept(caller, port === '443');
   }
 
-  private async forward(
-    request: IncomingMessage,
-    response: ServerResponse,
-    fail: (error: unknown) => void,
-  ): Promise<void> {
+  private async forward(request: IncomingMessage, response: ServerResponse, fail: Fail): Promise<void> {
     const [, authority = '', path = ''] =
       /^http:\/\/([^/?#@]+)((?:[/?].*)?)$/is.exec(request.url ?? '') ?? [];
     if (!URL.canParse(`http://${authority}`))
@@ -90,7 +84,7 @@ export class EgressProxy implements Enforcer {
       headers: headers as never,
       createConnection: () => socket,
     });
-    outgoing.on('error', fail).on('response', (reply) => {
+    onReply(outgoing, fail, (reply) => {
       response.writeHead(reply.statusCode ?? 502, endToEnd(reply, []).flat());
       pipeline(reply, response, () => undefined);
     });

@@ -15,6 +15,7 @@ import { endToEnd } from '@paddock/proxy';
 import { refuseUpgrade } from '@paddock/service';
 import type { CertificateAuthority } from './certificate-authority';
 import type { DnsForwarder } from './dns-forwarder';
+import { inTurns, onReply, type Fail } from './forwarding';
 import { inBytes } from './in-bytes';
 import { redact, redacting } from './redact';
 import type { SandboxNetwork } from './sandbox-network';
@@ -38,13 +39,10 @@ export class VaultProxy {
     private readonly authority: CertificateAuthority,
   ) {
     this.server = createServer({ requestTimeout: 0 })
-      .on('request', (request, response) => {
-        const fail = (error: unknown): void =>
-          void (response.headersSent
-            ? response.destroy()
-            : response.writeHead(502).end(`${reasonOf(error)}\n`));
-        this.forward(request, response, fail).catch(fail);
-      })
+      .on(
+        'request',
+        inTurns(this.forward.bind(this), (error) => [502, reasonOf(error)]),
+      )
       .on('upgrade', (request: IncomingMessage, socket: Duplex) => {
         const fail = (error: unknown): void => refuseUpgrade(socket, 502, { message: reasonOf(error) });
         this.upgrade(
@@ -72,21 +70,15 @@ export class VaultProxy {
     );
   }
 
-  async forward(
-    request: IncomingMessage,
-    response: ServerResponse,
-    fail: (error: unknown) => void,
-  ): Promise<void> {
+  async forward(request: IncomingMessage, response: ServerResponse, fail: Fail): Promise<void> {
     const { outgoing, secrets } = await this.open(
       request,
       request.headers['transfer-encoding'] ? ['Transfer-Encoding', 'chunked'] : [],
     );
     response.on('close', () => response.writableFinished || outgoing.destroy());
-    outgoing.on('error', fail).on('response', (reply) => {
+    onReply(outgoing, fail, (reply) => {
       if (secrets.length > 0 && (reply.headers['content-encoding'] ?? 'identity') !== 'identity')
-        return void outgoing.destroy(
-          new PaddockError('invalid', 'The reply is compressed, and so cannot be checked for secrets.'),
-        );
+        throw new PaddockError('invalid', 'The reply is compressed, and so cannot be checked for secrets.');
       response.writeHead(
         reply.statusCode ?? 502,
         endToEnd(reply, [])
@@ -98,11 +90,7 @@ export class VaultProxy {
     request.pipe(outgoing);
   }
 
-  private async upgrade(
-    request: IncomingMessage,
-    socket: Duplex,
-    fail: (error: unknown) => void,
-  ): Promise<void> {
+  private async upgrade(request: IncomingMessage, socket: Duplex, fail: Fail): Promise<void> {
     const { outgoing, secrets } = await this.open(request, [
       'Connection',
       'Upgrade',
