@@ -9,6 +9,7 @@ import { ContainerRecords } from '../node/container-records';
 import { Inventory } from '../node/inventory';
 import { LocalNode } from '../node/local-node';
 import { RemoveContainer } from './remove-container';
+import { removeLeftovers } from './remove-leftovers';
 import { ReportContainer } from './report-container';
 
 const PARALLEL_CONTAINERS = 8;
@@ -45,7 +46,8 @@ export class SuperviseContainers implements OnModuleInit, OnApplicationShutdown 
     // Pool members, claimed or not, and containers that never became ready. So a member can never return to its
     // pool, and a session that still wants its container asks again and gets a clean one.
     const halfMade = (await runtime.list()).filter((id) => !this.inventory.find(id));
-    await forEachInParallel(halfMade, PARALLEL_CONTAINERS, (id) => runtime.destroy(id));
+    for (const id of await removeLeftovers(halfMade, (each) => runtime.destroy(each), this.background))
+      this.inventory.bar(id);
     this.background.repeat('check on silent containers', 1000, () =>
       this.forEach((each) => this.checkAlive(each)),
     );
