@@ -6,3 +6,4 @@ export type * from './runtime';
 export { selectLines } from './oci/container-log';
 export type { Uplinks } from './network/uplinks';
 export { assembleKit } from './kit/assemble-kit';
+export { writeWhole } from './write-whole';

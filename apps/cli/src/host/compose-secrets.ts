@@ -1,8 +1,9 @@
 import { createHmac } from 'node:crypto';
 import { chmod } from 'node:fs/promises';
 import { join } from 'node:path';
+import { writeWhole } from '@paddock/runtime';
 import { natsConfig } from './nats-config';
-import { loadSecrets, writePrivateFile } from './secrets';
+import { loadSecrets } from './secrets';
 
 /** Writes what each container of `deploy/compose.yaml` reads its passwords from. Every run writes the same. */
 export async function composeSecrets(directory: string): Promise<void> {
@@ -32,7 +33,7 @@ export async function composeSecrets(directory: string): Promise<void> {
     's3.json': JSON.stringify({ identities: [s3User] }),
   };
   for (const [name, text] of Object.entries(files)) {
-    await writePrivateFile(join(directory, name), text);
+    await writeWhole(join(directory, name), text);
     // Each container runs as another user. Only they have the volume.
     await chmod(join(directory, name), 0o644);
   }

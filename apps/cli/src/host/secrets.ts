@@ -1,17 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { readFile, rename, writeFile } from 'node:fs/promises';
+import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { writeWhole } from '@paddock/runtime';
 
 export interface Secrets {
   internal_api_token: string;
   nats_service_password: string;
   nats_events_password: string;
-}
-
-export async function writePrivateFile(path: string, text: string): Promise<void> {
-  await writeFile(`${path}.partial`, text, { mode: 0o600, flush: true });
-  await rename(`${path}.partial`, path);
 }
 
 /** Made once for a data folder, so that signed URLs and subscribers' credentials outlast a restart. */
@@ -24,6 +20,6 @@ export async function loadSecrets(directory: string): Promise<Secrets> {
     nats_service_password: secret(),
     nats_events_password: secret(),
   };
-  await writePrivateFile(path, `${JSON.stringify(secrets, null, 2)}\n`);
+  await writeWhole(path, `${JSON.stringify(secrets, null, 2)}\n`);
   return secrets;
 }

@@ -1,9 +1,9 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { PaddockError } from '@paddock/contracts';
-import { findProgram } from '@paddock/runtime';
+import { findProgram, writeWhole } from '@paddock/runtime';
 import { natsConfig } from '../host/nats-config';
-import { writePrivateFile, type Secrets } from '../host/secrets';
+import type { Secrets } from '../host/secrets';
 import { Supervised } from './supervised';
 import { tryPort } from './try-port';
 
@@ -29,11 +29,8 @@ export async function preparePrivateNats(directory: string, secrets: Secrets): P
   const lastPort = Number(/:(\d+)$/m.exec(await readFile(eventsUrlFile, 'utf8').catch(() => ''))?.[1] ?? 0);
   const port = await tryPort(LOOPBACK, lastPort).catch(() => tryPort(LOOPBACK, 0));
   const configFile = join(directory, 'nats.conf');
-  await writePrivateFile(configFile, natsConfig(`${LOOPBACK}:${port}`, 'nats', secrets));
-  await writePrivateFile(
-    eventsUrlFile,
-    `nats://events:${secrets.nats_events_password}@${LOOPBACK}:${port}\n`,
-  );
+  await writeWhole(configFile, natsConfig(`${LOOPBACK}:${port}`, 'nats', secrets));
+  await writeWhole(eventsUrlFile, `nats://events:${secrets.nats_events_password}@${LOOPBACK}:${port}\n`);
   return {
     // The kernel ends it with us, even if we are killed. Two servers on one store would damage it.
     process: new Supervised('nats', ['setpriv', '--pdeathsig', 'TERM', program, '--config', configFile], {

@@ -1,6 +1,7 @@
 import { createPrivateKey, KeyObject, randomBytes, webcrypto } from 'node:crypto';
-import { readFile, rename, writeFile } from 'node:fs/promises';
+import { readFile } from 'node:fs/promises';
 import { createSecureContext, type SecureContext } from 'node:tls';
+import { writeWhole } from '@paddock/runtime';
 
 const ALGORITHM = { name: 'ECDSA', namedCurve: 'P-256', hash: 'SHA-256' };
 const NAME = 'CN=Paddock credential vault';
@@ -73,8 +74,7 @@ export class CertificateAuthority {
       extensions,
     });
     const authority = { certificate: `${certificate.toString('pem').trim()}\n`, key: toPem(keys.privateKey) };
-    await writeFile(`${this.file}.partial`, JSON.stringify(authority), { mode: 0o600, flush: true });
-    await rename(`${this.file}.partial`, this.file);
+    await writeWhole(this.file, JSON.stringify(authority));
     return authority;
   }
 

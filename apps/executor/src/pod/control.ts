@@ -1,18 +1,16 @@
-import { readdirSync, statSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { CONTROL_ROUTES, WORKSPACE_DIRECTORY, type PodUsage } from '@paddock/contracts/executor';
 import { cgroupCpuNanoseconds, cgroupMemoryBytes, cgroupNumber } from '../cgroup';
-import { scan } from '../workspace/scan';
+import { folderSize } from './folder-size';
 import { packLayer, unpackLayer } from './layer';
 
-function usage(): PodUsage {
-  const found = statSync(WORKSPACE_DIRECTORY, { throwIfNoEntry: false }) && scan(WORKSPACE_DIRECTORY);
-  found?.close();
+async function usage(): Promise<PodUsage> {
   return {
     cpuNanoseconds: cgroupCpuNanoseconds() ?? 0,
     memoryBytes: cgroupMemoryBytes() ?? 0,
-    diskBytes: [...(found?.entries.values() ?? [])].reduce((sum, { size }) => sum + size, 0),
+    diskBytes: await folderSize(WORKSPACE_DIRECTORY),
     processes:
       cgroupNumber('pids.current') ??
       cgroupNumber('pids/pids.current') ??
@@ -31,7 +29,7 @@ function signalOthers(signal: NodeJS.Signals): void {
 }
 
 const ROUTES: Record<string, (request: IncomingMessage, response: ServerResponse) => unknown> = {
-  [CONTROL_ROUTES.usage]: (_request, response) => response.write(JSON.stringify(usage())),
+  [CONTROL_ROUTES.usage]: async (_request, response) => response.write(JSON.stringify(await usage())),
   [CONTROL_ROUTES.freeze]: () => signalOthers('SIGSTOP'),
   [CONTROL_ROUTES.thaw]: () => signalOthers('SIGCONT'),
   [CONTROL_ROUTES.pack]: async (request, response) => packLayer(await buffer(request), response),

@@ -34,8 +34,8 @@ export class PoolCatalog {
       if ((await transaction.count(pools, {})) >= LIMITS.pools)
         throw new PaddockError('conflict', `There are already ${LIMITS.pools} pools.`);
       if (
-        !(await transaction.find(nodes, {})).some((node) => canKeep(node, template)) &&
-        needsKubernetes(template.machine)
+        needsKubernetes(template.machine) &&
+        !(await transaction.find(nodes, {})).some((node) => canKeep(node, template))
       )
         throw new PaddockError(
           'invalid',

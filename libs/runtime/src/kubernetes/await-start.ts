@@ -2,7 +2,7 @@ import { PaddockError } from '@paddock/contracts';
 import { PULL_MS } from '../images/shared-pulls';
 import type { ContainerSpec } from '../runtime';
 import { type V1Pod } from './objects';
-import { hasEnded, mainStatus, obstacleOf, stateOf, unschedulable } from './pod-status';
+import { hasEnded, isHeldUp, mainStatus, obstacleOf, stateOf, unschedulable } from './pod-status';
 import { PodWatch } from './pod-watch';
 
 /** An autoscaler may yet bring a place for a pod that has none, so that is waited for. A pod that the watch has `seen` is never asked for. */
@@ -25,6 +25,7 @@ export async function awaitStart(
   const late = new AbortController();
   let waiting: string | undefined;
   let overdue = false;
+  let wasHeldUp = false;
   const giveUp = (): void => late.abort();
   const timers = [
     setTimeout(() => {
@@ -41,7 +42,8 @@ export async function awaitStart(
         'unavailable',
         stateOf(name, pod, watch.lastSeen(uid)).reason ?? 'Its pod ended at once.',
       );
-    const obstacle = obstacleOf(pod);
+    wasHeldUp ||= isHeldUp(pod);
+    const obstacle = obstacleOf(pod, { wasHeldUp });
     if (obstacle) throw obstacle;
     const reason = unschedulable(pod);
     if (reason && reason !== waiting) onWaiting?.(reason);

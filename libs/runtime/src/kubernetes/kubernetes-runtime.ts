@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { createReadStream, createWriteStream } from 'node:fs';
-import { readFile, rename, writeFile } from 'node:fs/promises';
+import { readFile } from 'node:fs/promises';
 import { isIP } from 'node:net';
 import { join, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
@@ -29,6 +29,7 @@ import type {
   Runtime,
 } from '../runtime';
 import { StateLayout } from '../state-layout';
+import { writeWhole } from '../write-whole';
 import { changedPaths } from './changed-paths';
 import { Claims } from './claims';
 import { ClusterApi } from './cluster-api';
@@ -132,7 +133,8 @@ export class KubernetesRuntime implements Runtime {
       };
       const pod = await this.pods.run(plan, spec);
       this.channels.hurry(id);
-      if (saved) assertFit({ image: saved }, { image: imageOf(pod) });
+      // A kubelet may report any of an image's digests, so one that was asked for by digest is not compared.
+      if (saved && !pinned) assertFit({ image: saved }, { image: imageOf(pod) });
       if (!restore) return;
       const body = createReadStream(join(restore.folder, 'layer'));
       (
@@ -228,8 +230,7 @@ export class KubernetesRuntime implements Runtime {
     const file = join(this.layout.directory, 'secret');
     const known = await readFile(file).catch(ignoreMissing);
     if (known) return known;
-    await writeFile(`${file}.partial`, randomBytes(32), { mode: 0o600, flush: true });
-    await rename(`${file}.partial`, file);
+    await writeWhole(file, randomBytes(32));
     return readFile(file);
   }
 
@@ -247,13 +248,16 @@ export class KubernetesRuntime implements Runtime {
   }
 }
 
-/** A layer comes from inside the sandbox, which must not be able to fill the node's disk with it. */
+/** A sandbox must not fill the node's disk with its layer, nor be paused with one that would get its next pod evicted. */
 function atMost(diskBytes: number): (chunks: AsyncIterable<Buffer>) => AsyncIterable<Buffer> {
   return async function* (chunks) {
-    let room = 2 * (diskBytes + DISK_ALLOWANCE_BYTES);
+    let room = diskBytes + DISK_ALLOWANCE_BYTES / 2;
     for await (const chunk of chunks) {
       if ((room -= chunk.length) < 0)
-        throw new PaddockError('too_large', 'Its files are over twice its disk limit.');
+        throw new PaddockError(
+          'too_large',
+          'Its files are over its disk limit, so they could not be restored.',
+        );
       yield chunk;
     }
   };

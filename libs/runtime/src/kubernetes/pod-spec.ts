@@ -79,7 +79,11 @@ export function podFor(plan: PodPlan, settings: KubernetesSettings): V1Pod {
         [LABELS.container]: id,
         [LABELS.network]: direct ? 'open' : 'closed',
       },
-      annotations: { 'cluster-autoscaler.kubernetes.io/safe-to-evict': 'false' },
+      // A pod that is moved has lost its files.
+      annotations: {
+        'cluster-autoscaler.kubernetes.io/safe-to-evict': 'false',
+        'karpenter.sh/do-not-disrupt': 'true',
+      },
     },
     spec: {
       restartPolicy: 'Never',

@@ -10,6 +10,8 @@ const PULL_FAILURES = [
   'InvalidImageName',
   'ImageInspectError',
 ];
+const BUSY_KUBELET =
+  /pull QPS exceeded|failed to sync \w+ cache|^context deadline exceeded|failed to reserve container name/;
 
 export function mainStatus({ status }: V1Pod): V1ContainerStatus | undefined {
   return status?.containerStatuses?.find(({ name }) => name === MAIN_CONTAINER);
@@ -28,15 +30,27 @@ export function unschedulable({ status }: V1Pod): string | undefined {
     : undefined;
 }
 
+function waits({ status }: V1Pod): { image: string; reason: string; message: string }[] {
+  return [...(status?.initContainerStatuses ?? []), ...(status?.containerStatuses ?? [])].map(
+    ({ image, state }) => {
+      const { reason = '', message = reason } = state?.waiting ?? {};
+      return { image, reason, message };
+    },
+  );
+}
+
+/** Whether its kubelet is only too busy, as when a burst of pods lands on it. */
+export function isHeldUp(pod: V1Pod): boolean {
+  return waits(pod).some(({ message }) => BUSY_KUBELET.test(message));
+}
+
 /** What keeps a pod from starting, where waiting would not help. The kubelet itself would try for ever. */
-export function obstacleOf({ status }: V1Pod): PaddockError | undefined {
-  for (const { image, state } of [
-    ...(status?.initContainerStatuses ?? []),
-    ...(status?.containerStatuses ?? []),
-  ]) {
-    const { reason = '', message = reason } = state?.waiting ?? {};
+export function obstacleOf(pod: V1Pod, { wasHeldUp }: { wasHeldUp: boolean }): PaddockError | undefined {
+  for (const { image, reason, message } of waits(pod)) {
+    // A back-off need not say what it follows.
+    if (BUSY_KUBELET.test(message) || (wasHeldUp && reason === 'ImagePullBackOff')) continue;
     if (PULL_FAILURES.includes(reason)) return pullFailed(image, message);
-    if (reason === 'CreateContainerConfigError')
+    if (reason === 'CreateContainerConfigError' || reason === 'CreateContainerError')
       return new PaddockError('invalid', `Kubernetes cannot make its container: ${message.slice(0, 500)}`);
   }
   return undefined;

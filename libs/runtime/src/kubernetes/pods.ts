@@ -1,10 +1,11 @@
 import { createHmac } from 'node:crypto';
-import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdir, readFile, rm } from 'node:fs/promises';
 import { isErrorOfKind, PaddockError, type PodLine } from '@paddock/contracts';
 import type { Socket } from 'node:net';
 import { ignoreMissing } from '../missing';
 import type { ContainerSpec, ContainerState, LogQuery } from '../runtime';
 import type { StateLayout } from '../state-layout';
+import { writeWhole } from '../write-whole';
 import { awaitStart } from './await-start';
 import { tolerating, type ClusterApi } from './cluster-api';
 import type { KubernetesSettings } from './kubernetes-settings';
@@ -199,10 +200,8 @@ export class Pods {
   }
 
   private async store(id: string, record: PodRecord): Promise<void> {
-    const file = this.layout.container(id, 'pod.json');
     await mkdir(this.layout.container(id), { recursive: true });
-    await writeFile(`${file}.partial`, JSON.stringify(record), { flush: true });
-    await rename(`${file}.partial`, file);
+    await writeWhole(this.layout.container(id, 'pod.json'), JSON.stringify(record));
   }
 
   private derive(purpose: string): Buffer {
