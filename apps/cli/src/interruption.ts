@@ -6,6 +6,10 @@ export class Interrupted extends Error {
   }
 }
 
+export function isUnread({ code }: NodeJS.ErrnoException): boolean {
+  return code === 'EPIPE' || code === 'ECONNRESET';
+}
+
 /** For a command that has something to clean up. It aborts on Ctrl-C, or when nobody reads our output any more. */
 export function interruption(): AbortSignal {
   const controller = new AbortController();
@@ -18,7 +22,7 @@ export function interruption(): AbortSignal {
     });
   }
   for (const output of [process.stdout, process.stderr])
-    output.on('error', () => controller.abort(new Interrupted('SIGPIPE')));
+    output.on('error', (error) => controller.abort(isUnread(error) ? new Interrupted('SIGPIPE') : error));
   return controller.signal;
 }
 

@@ -4,12 +4,14 @@ import { addCatalogCommands } from './commands/catalog';
 import { addHostCommands } from './commands/host';
 import { addLifecycleCommands } from './commands/lifecycle';
 import { addWorkCommands } from './commands/work';
+import { isUnread } from './interruption';
 import { reportFailure } from './report-failure';
 import { version } from './version';
 
 const program = new Command('paddock')
   .description('Runs untrusted code for AI agents.')
   .version(version)
+  .enablePositionalOptions()
   .showHelpAfterError('Add --help to see how it is used.')
   .addHelpText(
     'after',
@@ -27,7 +29,12 @@ addLifecycleCommands(program.commandsGroup('Manage sandboxes:'));
 addCatalogCommands(program);
 addHostCommands(program.commandsGroup('On the server:'));
 
-// Whoever read our output has gone, as `head` does. That is no fault, and no reason to stop serving.
+// Whoever read our output may have gone, as `head` does. That is no fault, and no reason to stop serving.
 process.stdout.on('error', () => undefined);
+process.stdout.once('error', (error) => {
+  if (isUnread(error)) return;
+  const failure = reportFailure(error);
+  process.once('exit', () => (process.exitCode = failure));
+});
 
 program.parseAsync().catch((error: unknown) => process.exit(reportFailure(error)));

@@ -25,11 +25,14 @@ export function explain(error: unknown): string | undefined {
   return words && plain(path ? `${path}: ${words}.` : `${(error as Error).message}.`);
 }
 
-/** Returns the exit code. */
+let lastReported: unknown;
+
+/** Returns the exit code. A fault of our output comes here twice, by its event and by the command that it ends. */
 export function reportFailure(error: unknown): number {
   const interruption = [error, (error as Error).cause].find((each) => each instanceof Interrupted);
   if (interruption) return 128 + constants.signals[interruption.signal];
   const text = explain(error);
-  console.error(text ? `paddock: ${text}` : error);
+  if (error !== lastReported) console.error(text ? `paddock: ${text}` : error);
+  lastReported = error;
   return 1;
 }

@@ -1,3 +1,7 @@
+import { bytesUpTo } from './bodies';
+
+const REFUSAL_BYTES = 1024 * 1024;
+
 /** A refusal in either dialect, or a server that gave no answer. */
 export class ApiError extends Error {
   override readonly name = 'ApiError';
@@ -15,7 +19,9 @@ export class ApiError extends Error {
 }
 
 export async function refusalIn(reply: Response): Promise<ApiError> {
-  const body = ((await reply.json().catch(() => null)) ?? {}) as Record<string, unknown>;
+  const body = ((await bytesUpTo(REFUSAL_BYTES, reply.body)
+    .then((bytes): unknown => JSON.parse(new TextDecoder().decode(bytes)))
+    .catch(() => null)) ?? {}) as Record<string, unknown>;
   const text = (...names: string[]): string | undefined =>
     names.map((name) => body[name]).find((value) => typeof value === 'string');
   return new ApiError(

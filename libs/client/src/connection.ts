@@ -1,4 +1,8 @@
 import { ApiError, refusalIn, unreachable } from './api-error';
+import { bytesUpTo } from './bodies';
+
+/** Room for the largest result, with every character of its output escaped. */
+const REPLY_BYTES = 256 * 1024 * 1024;
 
 export type Query = Record<string, string | number | boolean | string[] | undefined>;
 
@@ -57,9 +61,11 @@ export class Connection {
 
   async text(method: string, path: string, call?: Call): Promise<string> {
     const reply = await this.send(method, path, call);
-    return reply.text().catch((error: unknown) => {
+    const bytes = await bytesUpTo(REPLY_BYTES, reply.body).catch((error: unknown) => {
       throw call?.signal?.aborted ? call.signal.reason : unreachable(this.url, error);
     });
+    if (!bytes) throw new ApiError(502, 'TOO_LARGE', 'The reply is over 256 MiB.');
+    return new TextDecoder().decode(bytes);
   }
 
   async json<Reply>(method: string, path: string, call?: Call): Promise<Reply> {
@@ -77,16 +83,5 @@ export class Connection {
 
   async act(method: string, path: string, call?: Call): Promise<void> {
     await this.text(method, path, call);
-  }
-}
-
-/** Safari cannot iterate over a stream. */
-export async function* textOf(reply: Response): AsyncIterable<string> {
-  const reader = reply.body?.pipeThrough(new TextDecoderStream()).getReader();
-  if (!reader) return;
-  try {
-    for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
-  } finally {
-    await reader.cancel().catch(() => undefined);
   }
 }

@@ -1,7 +1,8 @@
 import type { PaddockEvent } from '@paddock/contracts';
 import { createParser, type EventSourceMessage } from 'eventsource-parser';
 import { ApiError, unreachable } from './api-error';
-import { textOf, type Connection } from './connection';
+import { textOf } from './bodies';
+import { type Connection } from './connection';
 import { pause } from './waiting';
 
 export interface EventQuery {

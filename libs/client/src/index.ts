@@ -11,6 +11,7 @@ export type {
   WorkspaceFile,
 } from '@paddock/contracts';
 export { ApiError } from './api-error';
+export { bytesUpTo } from './bodies';
 export type { EventQuery } from './events';
 export type { Execd, RunEvent, RunOutcome } from './execd/execd';
 export type { FileInfo } from './execd/sandbox-files';

@@ -1,5 +1,7 @@
-import { stat } from 'node:fs/promises';
+import { createWriteStream } from 'node:fs';
+import { realpath, stat } from 'node:fs/promises';
 import { basename, join, posix, resolve } from 'node:path';
+import { pipeline } from 'node:stream/promises';
 import { ApiError, Paddock } from '@paddock/client';
 import { PaddockError } from '@paddock/contracts/executor';
 import { interruption } from '../interruption';
@@ -23,7 +25,7 @@ export async function copy(source: string, target: string): Promise<void> {
   const execd = await new Paddock().sandboxes.connect(id, signal);
 
   if (to) {
-    const existing = await execd.files.info(remote).catch((error: unknown) => {
+    const existing = await execd.files.info(remote, signal).catch((error: unknown) => {
       if (!(error instanceof ApiError && error.status === 404)) throw error;
     });
     const into = remote.endsWith('/') || existing?.type === 'directory';
@@ -31,19 +33,25 @@ export async function copy(source: string, target: string): Promise<void> {
     return upload(execd, await planUpload(source, into ? posix.join(remote, name) : remote), signal);
   }
 
-  const top = await execd.files.info(remote);
+  const top = await execd.files.info(remote, signal);
   const into = target.endsWith('/') || (await stat(target).catch(() => undefined))?.isDirectory();
   // The name is the caller's, and never the sandbox's.
   const name = posix.basename(remote);
   const local = into && name !== '..' ? join(target, name) : target;
+  const there = await stat(local).catch(() => undefined);
+  // A device or a pipe, such as /dev/stdout, is written to and never replaced.
+  if (there && !there.isFile() && !there.isDirectory()) {
+    const { body } = await execd.files.read(top.path, signal);
+    return pipeline((body ?? []) as AsyncIterable<Uint8Array>, createWriteStream(local));
+  }
   const files =
     top.type === 'directory'
-      ? [top, ...(await listTree(execd, top.path))]
+      ? [top, ...(await listTree(execd, top.path, signal))]
       : [{ ...top, type: 'file' as const }];
   await download(
     execd,
     files.map((file) => ({ file, root: top.path })),
-    local,
+    there ? await realpath(local) : local,
     signal,
   );
 }

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { createWriteStream } from 'node:fs';
-import { mkdir, rename, rm } from 'node:fs/promises';
+import { chmod, lstat, mkdir, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { ApiError, type Execd, type FileInfo } from '@paddock/client';
@@ -10,9 +10,11 @@ import { reportFailure } from '../report-failure';
 import { withProgress } from './progress';
 
 const DEPTH = 1000;
+/** Faults of one name here, such as a folder that is in its way. */
+const IN_THE_WAY = ['EISDIR', 'ENOTDIR', 'EEXIST', 'EACCES', 'ENAMETOOLONG'];
 
-export function listTree(execd: Execd, root: string): Promise<FileInfo[]> {
-  return execd.files.list(root, DEPTH);
+export function listTree(execd: Execd, root: string, signal: AbortSignal): Promise<FileInfo[]> {
+  return execd.files.list(root, DEPTH, signal);
 }
 
 /** The sandbox wrote the listing, so no path in it may lead out of `target`. */
@@ -44,12 +46,17 @@ export async function download(
     async (advance) => {
       for (const file of files) {
         try {
+          await mkdir(dirname(file.local), { recursive: true });
           await save(await execd.files.read(file.path, signal), file, advance);
           saved += 1;
         } catch (error) {
           signal.throwIfAborted();
           // One that has vanished, or is closed to us, must not cost the others.
-          if (!(error instanceof ApiError && [400, 403, 404].includes(error.status))) throw error;
+          const alone =
+            error instanceof ApiError
+              ? [400, 403, 404].includes(error.status)
+              : IN_THE_WAY.includes((error as NodeJS.ErrnoException).code ?? '');
+          if (!alone) throw error;
           const failure = reportFailure(error);
           process.exitCode ||= failure;
         }
@@ -74,11 +81,14 @@ async function save(
       throw new PaddockError('unavailable', `The download of ${quote(path)} was cut off.`);
     }
   };
-  await mkdir(dirname(local), { recursive: true });
   const partial = join(dirname(local), `.paddock-${randomUUID()}`);
-  const executable = parseInt(String(mode), 8) & 0o100;
+  const existing = await lstat(local).catch(() => undefined);
   try {
-    await pipeline(counted, createWriteStream(partial, { mode: executable ? 0o777 : 0o666 }));
+    await pipeline(
+      counted,
+      createWriteStream(partial, { mode: (parseInt(String(mode), 8) & 0o777) | 0o600 }),
+    );
+    if (existing?.isFile()) await chmod(partial, existing.mode & 0o777);
     await rename(partial, local);
   } catch (error) {
     throw Object.assign(error as Error, { path: local });

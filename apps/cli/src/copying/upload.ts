@@ -32,13 +32,13 @@ export async function planUpload(source: string, target: string): Promise<Upload
 export async function upload(execd: Execd, plan: Upload[], signal: AbortSignal): Promise<void> {
   const files = plan.filter(({ stats }) => stats.isFile());
   const folders = plan.filter(({ stats }) => stats.isDirectory()).map(({ remote }) => remote);
-  if (folders.length > 0) await execd.files.makeFolders(folders);
+  if (folders.length > 0) await execd.files.makeFolders(folders, signal);
   await withProgress(
     files.reduce((sum, { stats }) => sum + stats.size, 0),
     async (onProgress) => {
       for (const { local, remote, stats } of files)
         await execd.files.write(remote, await openAsBlob(local), {
-          mode: stats.mode & 0o100 ? 755 : 644,
+          mode: Number(((stats.mode & 0o755) | 0o600).toString(8)),
           onProgress,
           signal,
         });

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { McpServer } from '@modelcontextprotocol/sdk/server/mcp.js';
-import type { RunEvent } from '@paddock/client';
+import { ApiError, bytesUpTo, type RunEvent } from '@paddock/client';
 import { MIB, PaddockError, textIn, WORKSPACE_DIRECTORY } from '@paddock/contracts/executor';
 import { lookup } from 'mime-types';
 import { z } from 'zod';
@@ -11,6 +11,8 @@ import type { Workbench } from './workbench';
 
 const IMAGE_TYPES = ['image/png', 'image/jpeg', 'image/gif', 'image/webp'];
 const READ_BYTES = 16 * MIB;
+/** The executor kills code five seconds after an interrupt. One that has not answered by this time never will. */
+const INTERRUPT_MS = 15_000;
 
 const PATH = z.string().min(1).describe(`Absolute, or relative to ${WORKSPACE_DIRECTORY}`);
 const TIMEOUT = z.number().int().min(1).max(3600).default(50).describe('Seconds after which it is stopped');
@@ -34,14 +36,9 @@ function record(transcript: Transcript, event: RunEvent): void {
 }
 
 async function bytesOf({ body }: Response): Promise<Buffer> {
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of (body ?? []) as AsyncIterable<Uint8Array>) {
-    if ((size += chunk.length) > READ_BYTES)
-      throw new PaddockError('too_large', 'The file is over 16 MiB.', 'Read a part of it with run_command.');
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
+  const bytes = await bytesUpTo(READ_BYTES, body);
+  if (bytes) return Buffer.from(bytes.buffer);
+  throw new PaddockError('too_large', 'The file is over 16 MiB.', 'Read a part of it with run_command.');
 }
 
 function readable(bytes: Buffer): string {
@@ -86,7 +83,7 @@ export function createMcpServer(workbench: Workbench): McpServer {
           else stop.addEventListener('abort', interrupt);
         };
         const { error } = await execd
-          .code(language, code, { onEvent })
+          .code(language, code, { onEvent, signal: AbortSignal.timeout(timeout * 1000 + INTERRUPT_MS) })
           .finally(() => stop.removeEventListener('abort', interrupt));
         if (error && limit.aborted) transcript.addLine(`[It was interrupted after ${timeout} s.]`);
         return error !== undefined;
@@ -101,14 +98,20 @@ export function createMcpServer(workbench: Workbench): McpServer {
       inputSchema: { command: z.string().min(1), timeout: TIMEOUT },
     },
     ({ command, timeout }, { signal }) =>
-      workbench.use(async ({ execd, shellId }, transcript) => {
+      workbench.use(async (bench, transcript) => {
         const onEvent = (event: RunEvent): unknown =>
           event.type === 'stdout' && transcript.addLine(event.text?.replace(/\n$/, '') ?? '');
-        const { error } = await execd.inShell(
-          shellId,
-          { command, timeout: timeout * 1000 },
-          { onEvent, signal },
-        );
+        const { error } = await bench.execd
+          .inShell(bench.shellId, { command, timeout: timeout * 1000 }, { onEvent, signal })
+          .catch(async (refusal: unknown) => {
+            // A pause that keeps only files takes the shell with it.
+            if (!(refusal instanceof ApiError && refusal.status === 404)) throw refusal;
+            bench.shellId = await bench.execd.openShell(WORKSPACE_DIRECTORY);
+            throw new PaddockError(
+              'conflict',
+              `The shell was lost, so the command was not run. A new one is in ${WORKSPACE_DIRECTORY}.`,
+            );
+          });
         if (error) transcript.addLine(`[Exit code ${error.evalue}: ${error.traceback?.join('; ')}]`);
         return error !== undefined;
       }),

@@ -1,4 +1,5 @@
 import type { Execd, Terminal } from '@paddock/client';
+import { MIB } from '@paddock/contracts/executor';
 import { whenAborted } from '../interruption';
 
 export function commandLine(argv: string[]): string {
@@ -9,6 +10,12 @@ async function passInput(terminal: Terminal): Promise<void> {
   if (!process.stdin.readableEnded)
     for await (const bytes of process.stdin as AsyncIterable<Buffer>) await terminal.write(bytes);
   terminal.endInput();
+}
+
+/** Returns a promise while the reader is behind. */
+function write(output: NodeJS.WriteStream, bytes: Uint8Array): Promise<unknown> | undefined {
+  const written = new Promise((resolve) => output.write(bytes, resolve));
+  return output.writableLength > MIB ? written : undefined;
 }
 
 /** Joins our standard streams to a process in a sandbox, and returns its exit code. An abort kills it. */
@@ -26,7 +33,8 @@ export async function attach(
     command,
     cwd,
     size: tty ? size() : undefined,
-    onOutput: (bytes, stream) => process[stream].write(bytes),
+    signal,
+    onOutput: (bytes, stream) => write(process[stream], bytes),
   });
   const raw = tty && stdin.isTTY;
   if (raw) stdin.setRawMode(true);

@@ -33,7 +33,7 @@ export class Lease {
       void sandboxes.renew(id, new Date(Date.now() + LEASE_SECONDS * 1000)).catch(() => undefined);
     this.renewal = setInterval(renew, LEASE_SECONDS * 200).unref();
     const execd = await sandboxes.connect(id, signal);
-    await execd.files.makeFolders([WORKSPACE_DIRECTORY]);
+    await execd.files.makeFolders([WORKSPACE_DIRECTORY], signal);
     return { id, execd, notice: status.message };
   }
 

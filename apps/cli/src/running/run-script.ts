@@ -1,15 +1,15 @@
 import { mkdir } from 'node:fs/promises';
 import { basename, extname, isAbsolute, posix, relative, resolve } from 'node:path';
-import { Paddock, type FileInfo } from '@paddock/client';
+import { Paddock } from '@paddock/client';
 import { PaddockError, WORKSPACE_DIRECTORY } from '@paddock/contracts/executor';
 import { toNewSandbox, type SandboxOptions } from '../commands/options';
-import { download, listTree } from '../copying/download';
-import { planUpload, upload } from '../copying/upload';
+import { planUpload, upload, type Upload } from '../copying/upload';
 import { readText } from '../input/read-text';
 import { interruption } from '../interruption';
 import { note } from '../output/print';
 import { attach, commandLine } from './attach';
 import { Lease } from './lease';
+import { watchOutputs } from './outputs';
 
 export const INTERPRETERS = {
   python: 'python3 -B -u',
@@ -57,8 +57,24 @@ function placeOf(path: string): string {
   const below = relative('.', path);
   return posix.join(
     WORKSPACE_DIRECTORY,
-    below.split('/')[0] === '..' || isAbsolute(path) ? basename(resolve(path)) : below,
+    below.split('/')[0] === '..' || isAbsolute(below) ? basename(resolve(path)) : below,
   );
+}
+
+async function planInputs(paths: string[]): Promise<Upload[]> {
+  const inputs = (await Promise.all(paths.map((path) => planUpload(path, placeOf(path))))).flat();
+  const sources = new Map<string, string>();
+  for (const { local, remote } of inputs.filter(({ stats }) => stats.isFile())) {
+    const other = sources.get(remote) ?? local;
+    if (resolve(other) !== resolve(local))
+      throw new PaddockError(
+        'invalid',
+        `${other} and ${local} would both be ${remote}.`,
+        'Run it from a folder above both.',
+      );
+    sources.set(remote, local);
+  }
+  return inputs;
 }
 
 export async function runScript(script: string, args: string[], options: RunOptions): Promise<void> {
@@ -66,9 +82,7 @@ export async function runScript(script: string, args: string[], options: RunOpti
   const code = await readText(script);
   const interpreter = interpreterOf(script, code, options.language);
   const place = placeOf(script === '-' ? 'script' : script);
-  const inputs = (
-    await Promise.all((options.file ?? []).map((path) => planUpload(path, placeOf(path))))
-  ).flat();
+  const inputs = await planInputs(options.file ?? []);
   const request = await toNewSandbox(options);
   const lease = new Lease(new Paddock());
   if (out) await mkdir(out, { recursive: true });
@@ -79,8 +93,7 @@ export async function runScript(script: string, args: string[], options: RunOpti
     if (notice) note(`paddock: ${notice}`);
     await upload(execd, inputs, signal);
     await execd.files.write(place, code, { mode: 755, signal });
-    if (out) await execd.files.makeFolders([placeOf(out)]);
-    const before = out ? await listTree(execd, WORKSPACE_DIRECTORY) : [];
+    const saveOutputs = out ? await watchOutputs(execd, { out, namesake: placeOf(out) }, signal) : undefined;
 
     const limit = timeout ? AbortSignal.timeout(timeout * 1000) : undefined;
     const command = `exec ${interpreter} ${commandLine([place, ...args])}`;
@@ -93,26 +106,7 @@ export async function runScript(script: string, args: string[], options: RunOpti
       note(`paddock: The script was stopped after ${timeout} s.`);
       return TIMED_OUT;
     });
-    if (!out) return;
-
-    const stamp = ({ path, size, modified_at }: FileInfo): string => `${size} ${modified_at} ${path}`;
-    const known = new Set(before.map(stamp));
-    const made = (await listTree(execd, WORKSPACE_DIRECTORY)).filter(
-      (file) => file.type !== 'directory' && !known.has(stamp(file)),
-    );
-    const paths = new Set(made.map(({ path }) => path));
-    // What the script wrote into a folder named like `out` is not nested twice, unless that would cost another file.
-    const rootOf = ({ path }: FileInfo): string =>
-      path.startsWith(`${placeOf(out)}/`) && !paths.has(WORKSPACE_DIRECTORY + path.slice(placeOf(out).length))
-        ? placeOf(out)
-        : WORKSPACE_DIRECTORY;
-    const saved = await download(
-      execd,
-      made.map((file) => ({ file, root: rootOf(file) })),
-      out,
-      signal,
-    );
-    note(`paddock: Saved ${saved} ${saved === 1 ? 'file' : 'files'} in ${out}`);
+    await saveOutputs?.();
   } finally {
     await lease.release();
   }

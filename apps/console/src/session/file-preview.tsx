@@ -1,4 +1,4 @@
-import { byteSize, type Paddock } from '@paddock/client';
+import { byteSize, bytesUpTo, type Paddock } from '@paddock/client';
 import { MIB, textIn } from '@paddock/contracts/executor';
 import type { VNode } from 'preact';
 import { useLoad } from '../data/use-load';
@@ -28,12 +28,14 @@ function dataUrl(blob: Blob): Promise<string> {
 
 async function previewOf(file: ShownFile, paddock: Paddock): Promise<VNode> {
   const none = (why: string): VNode => <p class="muted">There is no preview, since it is {why}.</p>;
-  if (file.size > PREVIEW_BYTES) return none('larger than 5 MiB');
-  const bytes = await (await file.read(paddock)).arrayBuffer();
+  // It may have grown since it was listed.
+  const bytes =
+    file.size <= PREVIEW_BYTES && (await bytesUpTo(PREVIEW_BYTES, (await file.read(paddock)).body));
+  if (!bytes) return none('larger than 5 MiB');
   const image = IMAGE_TYPES.get(file.path.toLowerCase().split('.').at(-1) ?? '');
   if (image)
     return <img alt={file.path} src={await dataUrl(new Blob([bytes], { type: `image/${image}` }))} />;
-  const text = textIn(new Uint8Array(bytes));
+  const text = textIn(bytes);
   return text === undefined ? none('not text') : <Text title="Content" text={text} />;
 }
 

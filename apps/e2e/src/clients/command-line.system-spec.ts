@@ -1,3 +1,4 @@
+import { execFileSync, spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import {
   chmodSync,
@@ -8,6 +9,7 @@ import {
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
+import { readFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { spawn as spawnOnTerminal } from '@lydell/node-pty';
 import { cleanEnvironment, eventually, freePort, PADDOCK_CLI } from '@paddock/testing';
@@ -85,6 +87,31 @@ print("oh", end="", file=sys.stderr); sys.exit(3)
     expect(await outputOf(paddock(['run', name, ...rest], { input: windows(code) }))).toBe('42');
   });
 
+  it('keeps the path of an input below our folder, and saves the other files when one cannot be', async () => {
+    mkdirSync(join(cwd, 'kept/a'), { recursive: true });
+    const args = ['--file', join(cwd, 'data/städte.csv'), '--out', 'kept'];
+    expect(await paddock(['run', save('two.sh', 'touch a; cp data/städte.csv b'), ...args])).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/kept\/a: .*Saved 1 file/s),
+    });
+    expect(read('kept/b')).toBe('Oslo\n');
+  });
+
+  it('saves what it can of a workspace with too many entries', async () => {
+    const script = save('many.sh', 'touch top some/result; mkdir many; cd many; seq 50001 | xargs touch');
+    expect(await paddock(['run', script, '--out', 'some'])).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('too many entries'),
+    });
+    expect(readdirSync(join(cwd, 'some'))).toEqual(['result', 'top']);
+  });
+
+  it('refuses two inputs that would have one name', async () => {
+    const files = ['jan', 'feb'].flatMap((month) => ['--file', `../${save(`${month}/a.csv`, month)}`]);
+    const { stderr } = await paddock(['run', '../two.sh', ...files], { cwd: join(cwd, 'data') });
+    expect(stderr).toContain('would both be /workspace/a.csv');
+  });
+
   it('streams output while the script runs, and leaves nothing after Ctrl-C', async () => {
     const running = paddock(['run', save('wait.sh', 'echo started; sleep 50')]);
     await eventually(() => expect(running.seen.stdout).toBe('started\n'));
@@ -127,6 +154,48 @@ describe('in a sandbox', () => {
     ).toContain(sha256(bytes));
     expect(await output('exec', id, '--', 'printf', '%s|', "a'b", '$(id)', '')).toBe("a'b|$(id)||");
     expect((await paddock(['exec', id, 'no-such-program'])).code).toBe(127);
+  });
+
+  it('exec holds a command back while its output is not read, and loses none of it', async () => {
+    const running = paddock([
+      'exec',
+      id,
+      '--',
+      'sh',
+      '-c',
+      'timeout 2 cat /dev/zero; echo $? > ended; echo end',
+    ]);
+    running.child.stdout.pause();
+    await eventually(async () => expect(await output('exec', id, 'cat', 'ended')).toBe('124'));
+    running.child.stdout.resume();
+    const { stdout } = await running;
+    expect([stdout.length < 30e6, stdout.slice(-4)]).toEqual([true, 'end\n']);
+  });
+
+  it('output that cannot be written is a failure', () => {
+    const env = { ...cleanEnvironment(), ...settings() };
+    for (const args of [['ls'], ['exec', id, 'pwd']]) {
+      const { status, stderr } = spawnSync(
+        'sh',
+        ['-c', '"$@" > /dev/full', 'sh', process.execPath, PADDOCK_CLI, ...args],
+        { env },
+      );
+      expect([status, String(stderr)]).toEqual([1, expect.stringMatching(/^paddock: .*no space.*\n$/)]);
+    }
+  });
+
+  it('cp keeps a private file private, and writes through a link and into a pipe', async () => {
+    const modeOf = (path: string) => statSync(join(cwd, path)).mode & 0o777;
+    chmodSync(join(cwd, save('key', 'secret')), 0o600);
+    chmodSync(join(cwd, save('old', '')), 0o640);
+    symlinkSync('old', join(cwd, 'to-old'));
+    execFileSync('mkfifo', [join(cwd, 'pipe')]);
+    await output('cp', 'key', `${id}:`);
+    const [piped] = await Promise.all([
+      readFile(join(cwd, 'pipe'), 'utf8'),
+      ...['new', 'to-old', 'pipe'].map((target) => output('cp', `${id}:key`, target)),
+    ]);
+    expect([piped, read('old'), modeOf('old'), modeOf('new')]).toEqual(['secret', 'secret', 0o640, 0o600]);
   });
 
   it('Ctrl-C ends the command of an exec', async () => {
@@ -243,6 +312,7 @@ it.each([
   [['run', 'job.py', '--image', 'paddock/missing'], 'paddock/missing'],
   [['create', '--memory', 'lots'], 'memory'],
   [['exec', '..', 'ls'], 'not a name'],
+  [['exec', 'sess_a', 'python3', '--version'], 'unknown option'],
   [['cp', 'a', 'b'], '<id>:<path>'],
   [['templates', 'create', 'plain'], 'must hold one object'],
   [['lss'], 'Did you mean ls'],

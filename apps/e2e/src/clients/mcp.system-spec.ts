@@ -103,6 +103,20 @@ describe('over stdio', () => {
     expect(await text('run_code', { code: 'x' })).toBe('6\n');
   });
 
+  it('goes on after its folder is deleted, without running a command in the wrong one', async () => {
+    await text('run_command', { command: 'mkdir t; cd t; rmdir ../t' });
+    expect(await text('run_command', { command: 'rm n.txt' })).toMatch(/is gone.*not run/);
+    expect(await text('run_command', { command: 'ls' })).toBe('n.txt\n');
+  });
+
+  it('goes on after a pause that kept only its files', async () => {
+    const path = `/v1/sandboxes/${(await live())[0]}`;
+    await api.post(`${path}/pause`, { operatingMode: 'Rootfs' });
+    await api.post(`${path}/resume`, undefined);
+    expect(await text('run_command', { command: 'ls' })).toContain('The shell was lost');
+    expect(await text('run_command', { command: 'cd in; ls' })).toBe('n.txt\n');
+  });
+
   it('opens a port', async () => {
     await text('run_command', { command: 'python3 -m http.server 8000 &' });
     const url = (await text('open_port', { port: 8000 })).trim();

@@ -1,5 +1,6 @@
 import { ApiError, unreachable } from '../api-error';
-import { route, textOf, type Connection } from '../connection';
+import { textOf } from '../bodies';
+import { route, type Connection } from '../connection';
 import { jsonLines } from './json-lines';
 import { SandboxFiles } from './sandbox-files';
 import { Terminal, type TerminalOptions } from './terminal';

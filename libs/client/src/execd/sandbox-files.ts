@@ -24,21 +24,23 @@ const LITERAL = { literal: true };
 export class SandboxFiles {
   constructor(private readonly connection: Connection) {}
 
-  async info(path: string): Promise<FileInfo> {
+  async info(path: string, signal?: AbortSignal): Promise<FileInfo> {
     const found = await this.connection.json<Record<string, FileInfo>>('GET', '/files/info', {
       query: { ...LITERAL, path },
+      signal,
     });
     return found[path] as FileInfo;
   }
 
-  list(path: string, depth = 1): Promise<FileInfo[]> {
-    return this.connection.json('GET', '/directories/list', { query: { ...LITERAL, path, depth } });
+  list(path: string, depth = 1, signal?: AbortSignal): Promise<FileInfo[]> {
+    return this.connection.json('GET', '/directories/list', { query: { ...LITERAL, path, depth }, signal });
   }
 
-  makeFolders(paths: string[]): Promise<void> {
+  makeFolders(paths: string[], signal?: AbortSignal): Promise<void> {
     return this.connection.act('POST', '/directories', {
       query: LITERAL,
       json: Object.fromEntries(paths.map((path) => [path, {}])),
+      signal,
     });
   }
 

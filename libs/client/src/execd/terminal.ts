@@ -9,12 +9,19 @@ export interface TerminalOptions {
   cwd?: string;
   /** Left out, the command gets pipes and no terminal: its bytes come unchanged, and stderr apart. */
   size?: { columns: number; rows: number };
-  onOutput(bytes: Uint8Array, stream: 'stdout' | 'stderr'): void;
+  /** In Node.js, a promise that it returns holds the process back until it is settled. */
+  onOutput(bytes: Uint8Array, stream: 'stdout' | 'stderr'): unknown;
+  /** For the opening only. */
+  signal?: AbortSignal;
 }
 
 /** The first byte of a binary frame. */
 const TAGS = { stdin: 0, stderr: 2 };
 const FRAME_BYTES = 256 * 1024;
+const REMOVAL_MS = 5000;
+const PONG_MS = 15_000;
+/** The WebSocket that Node.js has of its own cannot be paused. */
+const IN_NODE = typeof process === 'object' && Boolean(process.versions?.node);
 
 /** A process that is typed to and listened to. */
 export class Terminal {
@@ -35,7 +42,8 @@ export class Terminal {
       socket.addEventListener('message', ({ data }) => {
         if (typeof data !== 'string') {
           const bytes = new Uint8Array(data as ArrayBuffer);
-          return onOutput(bytes.subarray(1), bytes[0] === TAGS.stderr ? 'stderr' : 'stdout');
+          const taken = onOutput(bytes.subarray(1), bytes[0] === TAGS.stderr ? 'stderr' : 'stdout');
+          return void (IN_NODE && taken instanceof Promise && this.holdUntil(taken));
         }
         try {
           const frame = JSON.parse(data) as { type: string; exit_code: number; error: string };
@@ -51,11 +59,14 @@ export class Terminal {
 
   static async open(
     connection: Connection,
-    { command, cwd, size, onOutput }: TerminalOptions,
+    { command, cwd, size, onOutput, signal }: TerminalOptions,
   ): Promise<Terminal> {
-    const Socket = (globalThis as { WebSocket?: unknown }).WebSocket ?? (await import('ws')).WebSocket;
+    const Socket = IN_NODE
+      ? (await import('ws')).WebSocket
+      : (globalThis as { WebSocket?: unknown }).WebSocket;
     const { session_id: id } = await connection.json<{ session_id: string }>('POST', '/pty', {
       json: { command, cwd },
+      signal,
     });
     const url = `${connection.url.replace(/^http/i, 'ws')}${route`/pty/${id}/ws`}?pty=${size ? 1 : 0}`;
     // A browser can set no header, so the proxy takes the credentials as subprotocols.
@@ -63,9 +74,16 @@ export class Terminal {
       ([name, token]) => `${name.toLowerCase()}.${token}`,
     );
     const socket = new (Socket as typeof WebSocket)(url, ['paddock', ...offers]);
-    const terminal = new Terminal(socket, () => connection.act('DELETE', route`/pty/${id}`), onOutput);
+    const terminal = new Terminal(
+      socket,
+      () => connection.act('DELETE', route`/pty/${id}`, { signal: AbortSignal.timeout(REMOVAL_MS) }),
+      onOutput,
+    );
     await Promise.race([
-      new Promise((resolve) => socket.addEventListener('open', resolve)),
+      new Promise((resolve, reject) => {
+        socket.addEventListener('open', resolve);
+        signal?.addEventListener('abort', () => reject(signal.reason), { once: true });
+      }),
       terminal.exited,
     ]).catch(async (error: unknown) => {
       await terminal.close();
@@ -101,7 +119,18 @@ export class Terminal {
   close(): Promise<void> {
     return (this.deleted ??= this.remove()
       .catch(() => undefined)
-      .then(() => this.socket.close()));
+      .then(() => (IN_NODE ? this.socket.terminate() : this.socket.close())));
+  }
+
+  /** The sandbox's pings wait behind its output meanwhile, so they are answered unheard. */
+  private holdUntil(taken: Promise<unknown>): void {
+    if (this.socket.isPaused) return;
+    this.socket.pause();
+    const pongs = setInterval(() => this.socket.pong(), PONG_MS).unref();
+    void Promise.allSettled([taken]).then(() => {
+      clearInterval(pongs);
+      this.socket.resume();
+    });
   }
 
   private send(frame: Uint8Array | string): void {

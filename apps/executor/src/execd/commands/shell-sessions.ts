@@ -1,5 +1,7 @@
+import { existsSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { MIB } from '@paddock/contracts/executor';
+import { MIB, PaddockError, quote } from '@paddock/contracts/executor';
 import type { Variables, Workload } from '../../machine/workload';
 import { CappedOutput } from '../../sandbox/capped-output';
 import { ensureDirectory } from '../files/ownership';
@@ -63,6 +65,7 @@ export class ShellSessions {
     if (session.command) throw new ExecdError(409, 'SESSION_BUSY', 'The session is still running a command.');
     const env = session.env ?? this.workload.environment();
     const cwd = fields.text('cwd');
+    if (!cwd) assertStillThere(session);
     const command = (session.command = new Command(this.workload, {
       run: savingState(fields.required('command')),
       env,
@@ -89,6 +92,17 @@ export class ShellSessions {
     if (session) return session;
     throw contextNotFound('session', id);
   }
+}
+
+/** The command was meant for the folder that is gone, and so is not run in another. */
+function assertStillThere(session: Session): void {
+  const { cwd } = session;
+  while (!existsSync(`${session.cwd}/.`) && session.cwd !== '/') session.cwd = dirname(session.cwd);
+  if (session.cwd !== cwd)
+    throw new PaddockError(
+      'invalid',
+      `The folder ${quote(cwd)} is gone, so the command was not run. The shell is now in ${quote(session.cwd)}.`,
+    );
 }
 
 function parseState(text: string): Partial<Session> {
