@@ -27,6 +27,7 @@ x-service: &service
   depends_on: *after-secrets
   init: true
   read_only: true
+  tmpfs: ['/tmp:mode=1777']
   cap_drop: [ALL]
   restart: unless-stopped
   stop_grace_period: 20s

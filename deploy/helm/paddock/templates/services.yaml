@@ -56,8 +56,9 @@ spec:
           # Lets the Service forget the pod before the pod stops listening.
           lifecycle: { preStop: { exec: { command: [sleep, '5'] } } }
           {{- end }}
-          volumeMounts: [{ name: data, mountPath: /data }]
+          volumeMounts: [{ name: data, mountPath: /data }, { name: tmp, mountPath: /tmp }]
       volumes:
+        - { name: tmp, emptyDir: {} }
         - name: data
           {{- if $node }}
           persistentVolumeClaim: { claimName: {{ $fullName }} }

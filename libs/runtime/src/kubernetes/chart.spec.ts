@@ -137,7 +137,7 @@ it("each node has a name and a volume of its own, and the label that sandboxes' 
         metadata: { labels: NODE_LABELS },
         spec: {
           containers: [{ env: [{ value: name }] }],
-          volumes: [{ persistentVolumeClaim: { claimName: name } }],
+          volumes: [{ name: 'tmp' }, { persistentVolumeClaim: { claimName: name } }],
         },
       },
     })),
