@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { SESSION_USER_ID } from '@paddock/contracts';
-import { makeDiskImage } from '../disk-image';
-import { runProgram } from '../run-program';
+import { makeDiskImage } from './disk-image';
+import { runProgram } from './run-program';
 
-/** Returns the device. The daemon mounts it, so we need no right to mount, and no mount of ours has to reach it. */
+/** Returns the device. Docker's daemon mounts it, so we need no right to mount, and no mount of ours has to reach it. */
 export async function attachDisk(path: string, bytes: number): Promise<string> {
   await makeDiskImage(path, bytes, SESSION_USER_ID);
   await runProgram('debugfs', ['-w', '-R', 'rmdir lost+found', path]);

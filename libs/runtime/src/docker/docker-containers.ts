@@ -6,7 +6,7 @@ import type { LogQuery } from '../runtime';
 import type { StateLayout } from '../state-layout';
 import { bindMount, containerOptions, ID_LABEL, OWNER_LABEL, type DockerPlan } from './container-options';
 import { daemonMessage, type Daemon } from './daemon';
-import { attachDisk, detachDisk } from './loop-disk';
+import { attachDisk, detachDisk } from '../loop-disk';
 
 const LAYER_SIZE_LIFE_MS = 60_000;
 const FRAME_HEADER_BYTES = 8;

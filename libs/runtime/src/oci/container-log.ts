@@ -1,4 +1,5 @@
-import { readFile, stat, writeFile } from 'node:fs/promises';
+import { statSync } from 'node:fs';
+import { readFile, writeFile } from 'node:fs/promises';
 import { MIB } from '@paddock/contracts';
 import { ignoreMissing } from '../missing';
 import type { LogQuery } from '../runtime';
@@ -25,6 +26,6 @@ export function selectLines(text: string, { tail, since }: LogQuery): string {
 
 /** The executor appends, so the file can be cut back under it. */
 export async function trimLog(path: string): Promise<void> {
-  if (((await stat(path).catch(ignoreMissing))?.size ?? 0) > 2 * MIB)
+  if ((statSync(path, { throwIfNoEntry: false })?.size ?? 0) > 2 * MIB)
     await writeFile(path, await lastText(path));
 }

@@ -1,8 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { detachDisk } from '../loop-disk';
 import { isAlive } from '../process-identity';
 import { removeTree } from '../remove-tree';
-import { runProgram } from '../run-program';
+import { findProgram, runProgram } from '../run-program';
 import { killCgroup, removeCgroup } from './cgroups';
 import { readInit } from './init-process';
 import { StateLayout } from '../state-layout';
@@ -23,6 +24,8 @@ export async function destroyContainer(
   if (existsSync(layout.container(id, 'runsc'))) await killCgroup(join(layout.label, id));
   if (init && isAlive(init)) throw new Error(`Container ${id} is still running`);
   await removeCgroup(join(layout.label, id));
+  // A start that failed may have attached its disk and not mounted it.
+  if (!init && findProgram('losetup')) await detachDisk(layout.container(id, 'disk'));
   await onceStopped?.();
   await removeTree(folder);
 }

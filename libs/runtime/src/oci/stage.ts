@@ -22,17 +22,25 @@ const TAR = "tar --numeric-owner --xattrs --xattrs-include='*'";
  * with and whether it runs under gVisor, the options to format a new disk with, our own cgroup, and then the command.
  * gVisor would keep an empty `/tmp` in memory, out of the layer.
  *
+ * `mount -o loop` first looks at every loop device, 13,000 system calls on a full node, so a new disk is attached by hand.
+ * Detaching a device that is mounted has it go with its mount.
+ *
  * The first move between cgroups in a while waits 10 ms or more for the kernel. One that goes nowhere has that pass before runc's.
  */
 export const STAGE_AND_RUN = `set -e
 (echo 0 > "$8/cgroup.procs") 2>/dev/null &
-[ -z "$7" ] || mkfs.ext4 $7 "$1/containers/\${2##*/}/disk" &
-formatting=$!
-mount --rbind "$1" ${STAGE}
-[ -n "$3" ] || (cd "$2/channel"; exec mkfifo -m 666 ${READY_PIPES.join(' ')})
-wait $formatting
+(mount --rbind "$1" ${STAGE}; [ -n "$3" ] || { cd "$2/channel"; exec mkfifo -m 666 ${READY_PIPES.join(' ')}; }) &
+staging=$!
+own="$1/containers/\${2##*/}"
+[ -z "$7" ] || { mkfs.ext4 $7 "$own/disk"; device=$(losetup --find --show "$own/disk"); }
+wait $staging
 if [ -e "$2/disk" ]; then
-  mount -t ext4 -o loop,${DISK_MOUNT_OPTIONS} "$2/disk" "$2/workspace"
+  if [ -n "$7" ]; then
+    mount -t ext4 -o ${DISK_MOUNT_OPTIONS} "$device" "$2/workspace"
+    losetup --detach "$device"
+  else
+    mount -t ext4 -o loop,${DISK_MOUNT_OPTIONS} "$2/disk" "$2/workspace"
+  fi
   if [ -d "$2/workspace/lost+found" ]; then
     rmdir "$2/workspace/lost+found"
     [ -z "$3" ] || install -d -o "$4" -g "$4" "$2/workspace/upper" "$2/workspace/work"
