@@ -37,3 +37,12 @@ export function cgroupMemoryBytes(): number | undefined {
     0;
   return charged && Math.max(charged - droppable, 0);
 }
+
+/** The fields of `/proc/<pid>/stat` after the name, which a process chooses itself. */
+export function statNumbers(pid: number | string): number[] {
+  const stat = readIfThere(`/proc/${pid}/stat`);
+  return stat
+    .slice(stat.lastIndexOf(')') + 2)
+    .split(' ')
+    .map(Number);
+}

@@ -5,12 +5,14 @@ import {
   expectRefusal,
   expectStatus,
   openRequest,
+  SandboxClient,
   sha256,
   useSandbox,
   useSharedServer,
 } from '../support';
 
-const sandbox = useSandbox(useSharedServer());
+const api = useSharedServer();
+const sandbox = useSandbox(api);
 
 const form = (...files: [metadata: object, content: string | Buffer][]) =>
   encodeForm(
@@ -42,6 +44,39 @@ it('a large file passes both ways unchanged', async () => {
   await upload([{ path: '~/large' }, bytes], [{ path: 'empty' }, '']);
   expect(sha256((await get('/files/download', { path: '/root/large' })).bytes)).toBe(sha256(bytes));
   expect((await get('/files/download', { path: '/workspace/empty' })).text).toBe('');
+});
+
+it('a file that shrinks during its download is cut off, and the sandbox lives on', async () => {
+  await sandbox().output('truncate -s 2G /shrinking');
+  const { url, headers } = await sandbox().endpoint(44772);
+  const reply = await fetch(`${url}/files/download?path=/shrinking`, { headers });
+  await sandbox().output(': > /shrinking');
+  await expect(reply.arrayBuffer()).rejects.toThrow();
+  expect(await sandbox().output('echo alive')).toBe('alive');
+});
+
+it('a replacement that would make a huge file is refused', async () => {
+  await upload([{ path: '/commas' }, ','.repeat(100_000)]);
+  expect((await post('/files/replace', { '/commas': { old: ',', new: 'x'.repeat(1000) } })).text).toContain(
+    'over 64 MiB',
+  );
+});
+
+it("an execution's files are saved while a background process writes and deletes others", async () => {
+  const churn =
+    'import os\nfor n in range(400_000): open("log", "a").write("x"); open(f"t{n % 9}", "w"); os.path.exists(t := f"t{(n + 4) % 9}") and os.remove(t)';
+  const busy = await SandboxClient.create(api, {
+    entrypoint: ['sh', '-c', 'cd /workspace; python3 -c "$0"; sleep 600', churn],
+  });
+  for (const name of ['a', 'b', 'c']) {
+    const { artifacts, stderr } = await api.run(
+      busy.id,
+      `until [ -e log ]; do sleep 0.01; done; echo > ${name}`,
+    );
+    expect(stderr).not.toContain('The workspace was not saved');
+    expect(artifacts.map(({ path }) => path)).toEqual(expect.arrayContaining([name]));
+  }
+  await busy.delete();
 });
 
 it('the user that a file was uploaded for can remove the folders that were made for it', async () => {

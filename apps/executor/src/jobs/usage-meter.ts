@@ -1,18 +1,13 @@
 import { readdirSync } from 'node:fs';
 import { KIB, type ExecutionMetrics } from '@paddock/contracts/executor';
-import { countOomKills, readIfThere } from '../cgroup';
+import { countOomKills, readIfThere, statNumbers } from '../cgroup';
 
 const SAMPLE_MS = 50;
 const MS_PER_TICK = 10;
 
 /** A process's own CPU time, and that of the children that it has waited for. */
 function cpuOf(pid: string): { own: number; children: number } {
-  const stat = readIfThere(`/proc/${pid}/stat`);
-  const [user = 0, system = 0, childUser = 0, childSystem = 0] = stat
-    .slice(stat.lastIndexOf(')') + 2)
-    .split(' ')
-    .slice(11, 15)
-    .map(Number);
+  const [user = 0, system = 0, childUser = 0, childSystem = 0] = statNumbers(pid).slice(11, 15);
   return { own: (user + system) * MS_PER_TICK, children: (childUser + childSystem) * MS_PER_TICK };
 }
 

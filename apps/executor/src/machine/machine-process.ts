@@ -19,7 +19,7 @@ export class MachineProcess implements JobProcess {
   readonly stderr: CappedOutput;
   readonly result: CappedOutput;
   readonly ended: Promise<number>;
-  readonly alive = true;
+
   private readonly streams = {
     stdout: new PassThrough(),
     stderr: new PassThrough(),
@@ -30,7 +30,7 @@ export class MachineProcess implements JobProcess {
   private end!: (code: Promise<number>) => void;
 
   constructor(
-    readonly language: Language,
+    private readonly language: Language,
     readonly assignment: Assignment,
     private readonly workload: Workload,
   ) {

@@ -5,19 +5,27 @@ import { pipeline } from 'node:stream/promises';
 import { isErrorOfKind, PAX_MODIFIED_AT, WORKSPACE_DIRECTORY } from '@paddock/contracts/executor';
 import { extract, pack, type Header, type Pack } from 'tar-stream';
 import { log } from '../log';
-import type { Scanned } from './scan';
+import { ignoreVanished, type Scanned } from './scan';
 import { writeFileEntry, writeFolderEntry, writeLinkEntry } from './write-entry';
 
-export function packEntries(entries: [string, Scanned][]): AsyncIterable<Buffer> {
+/** A file that has grown since the scan is cut to its size then. */
+export function packEntries(
+  entries: [string, Scanned][],
+  onVanished: (path: string) => void,
+): AsyncIterable<Buffer> {
   const archive = pack();
-  fill(archive, entries).then(
+  fill(archive, entries, onVanished).then(
     () => archive.finalize(),
     (error: Error) => archive.destroy(error),
   );
   return archive as AsyncIterable<Buffer>;
 }
 
-async function fill(archive: Pack, entries: [string, Scanned][]): Promise<void> {
+async function fill(
+  archive: Pack,
+  entries: [string, Scanned][],
+  onVanished: (path: string) => void,
+): Promise<void> {
   for (const [name, { type, size, mode, mtimeMs }] of entries) {
     const path = `${WORKSPACE_DIRECTORY}/${name}`;
     const header = {
@@ -28,18 +36,38 @@ async function fill(archive: Pack, entries: [string, Scanned][]): Promise<void> 
       mtime: new Date(mtimeMs),
       pax: { [PAX_MODIFIED_AT]: String(mtimeMs) },
     };
-    if (type === 'file') {
-      const file = await open(path, constants.O_RDONLY | constants.O_NOFOLLOW);
-      await pipeline(file.createReadStream({ autoClose: false }), archive.entry(header)).finally(() =>
-        file.close(),
-      );
-    } else {
-      const linkname = type === 'symlink' ? await readlink(path) : undefined;
-      await new Promise<void>((resolve, reject) =>
-        archive.entry({ ...header, linkname }, (error) => (error ? reject(error) : resolve())),
-      );
-    }
+    if (!(await (type === 'file' ? addFile : addOther)(archive, path, header))) onVanished(name);
   }
+}
+
+type Described = Parameters<Pack['entry']>[0] & Pick<Scanned, 'size' | 'type'>;
+
+async function addFile(archive: Pack, path: string, header: Described): Promise<boolean> {
+  const file = await open(path, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK).catch(
+    ignoreVanished,
+  );
+  try {
+    const stats = await file?.stat();
+    if (!file || !stats?.isFile()) return false;
+    const size = Math.min(header.size, stats.size);
+    const entry = archive.entry({ ...header, size });
+    await pipeline(
+      size > 0 ? file.createReadStream({ autoClose: false, end: size - 1 }) : Readable.from([]),
+      entry,
+    );
+    return true;
+  } finally {
+    await file?.close();
+  }
+}
+
+async function addOther(archive: Pack, path: string, header: Described): Promise<boolean> {
+  const linkname = header.type === 'symlink' ? await readlink(path).catch(ignoreVanished) : undefined;
+  if (header.type === 'symlink' && linkname === undefined) return false;
+  await new Promise<void>((resolve, reject) =>
+    archive.entry({ ...header, linkname }, (error) => (error ? reject(error) : resolve())),
+  );
+  return true;
 }
 
 /** Into a workspace where no code has run yet. */

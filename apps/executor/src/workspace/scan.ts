@@ -42,20 +42,35 @@ function typeOf(stats: BigIntStats): Scanned['type'] | undefined {
   return stats.isSymbolicLink() ? 'symlink' : undefined;
 }
 
-/** Lists a workspace while no code runs in it. It follows no link. */
+/** For what a background process has just removed, or put something else in the place of. */
+export function ignoreVanished(error: unknown): undefined {
+  if (!['ENOENT', 'ENOTDIR', 'ELOOP', 'EINVAL'].includes((error as NodeJS.ErrnoException).code ?? ''))
+    throw error;
+  return undefined;
+}
+
+function unlessVanished<Result>(look: () => Result): Result | undefined {
+  try {
+    return look();
+  } catch (error) {
+    return ignoreVanished(error);
+  }
+}
+
+/** Lists a workspace. It follows no link. */
 export function scan(root: string): Scan {
   const opened: [path: string, mode: number][] = [];
   const result: Scan = {
     entries: new Map(),
     unsaveable: new Map(),
     complete: true,
-    close: () => opened.reverse().forEach(([path, mode]) => chmodSync(path, mode)),
+    close: () => opened.reverse().forEach(([path, mode]) => unlessVanished(() => chmodSync(path, mode))),
   };
   // The next execution has to start in it.
   if ((lstatSync(root).mode & 0o700) !== 0o700) chmodSync(root, 0o755);
   const folders = [''];
   for (const folder of folders) {
-    for (const name of readdirSync(`${root}/${folder}`, { encoding: 'buffer' })) {
+    for (const name of unlessVanished(() => readdirSync(`${root}/${folder}`, { encoding: 'buffer' })) ?? []) {
       const path = folder + name.toString();
       if (result.entries.size + result.unsaveable.size >= LIMITS.workspaceEntries)
         return { ...result, complete: false };
@@ -63,13 +78,14 @@ export function scan(root: string): Scan {
         result.unsaveable.set(path, `its path is not UTF-8 of at most ${LIMITS.pathBytes} bytes`);
         continue;
       }
-      const stats = lstatSync(`${root}/${path}`, { bigint: true });
+      const stats = unlessVanished(() => lstatSync(`${root}/${path}`, { bigint: true }));
+      if (!stats) continue;
       const type = typeOf(stats);
       if (!type) result.unsaveable.set(path, 'it is not an ordinary file, folder or link');
       if (!type || (type === 'directory' && name.toString() === CACHE_FOLDER)) continue;
       const mode = Number(stats.mode) & 0o7777;
       if ((mode & accessNeeded(stats)) !== accessNeeded(stats)) {
-        chmodSync(`${root}/${path}`, mode | accessNeeded(stats));
+        unlessVanished(() => chmodSync(`${root}/${path}`, mode | accessNeeded(stats)));
         opened.push([`${root}/${path}`, mode]);
       }
       const size = type === 'file' ? Number(stats.size) : 0;

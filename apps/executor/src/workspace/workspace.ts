@@ -22,6 +22,8 @@ export interface Saved {
 }
 
 const LISTED_NOTICES = 10;
+/** A background process may cut a file short while it is being sent. */
+const SAVE_TRIES = 3;
 
 /** Loaded on first use: most executions write no file, and an idle executor should be small. */
 const loadArchive = (): Promise<typeof import('./archive.js')> => import('./archive.js');
@@ -67,15 +69,19 @@ export class Workspace {
     });
   }
 
-  /** Call it while no code runs. It waits out any outage, and tells of any other failure in its notices. */
+  /** It waits out any outage, and tells of any other failure in its notices. */
   save(headers: OutgoingHttpHeaders): Promise<Saved> {
     return this.inTurn(async () => {
-      const found = scan(WORKSPACE_DIRECTORY);
-      try {
-        const plan = planSave(this.saved, found, this.quotaBytes);
-        return this.describe(found, plan, await this.send(plan, headers));
-      } finally {
-        found.close();
+      for (let tries = 1; ; tries += 1) {
+        const found = scan(WORKSPACE_DIRECTORY);
+        try {
+          const plan = planSave(this.saved, found, this.quotaBytes);
+          return this.describe(found, plan, await this.send(plan, headers));
+        } catch (error) {
+          if (tries === SAVE_TRIES) throw error;
+        } finally {
+          found.close();
+        }
       }
     }).catch((error: Error) => {
       log('The workspace was not saved', { error: error.message });
@@ -104,15 +110,20 @@ export class Workspace {
     }
     if (changed.length === 0) return new Map();
     const { packEntries } = await loadArchive();
+    const refused = new Map<string, string>();
     const reply = await this.call({
       path: CALLBACK_ROUTES.changes,
       headers,
-      body: () => packEntries(changed),
+      body: () => packEntries(changed, (path) => refused.set(path, 'it vanished meanwhile')),
     });
-    const refused = new Map(
-      (JSON.parse(reply) as SaveReport).refused.map(({ path, reason }) => [path, reason]),
-    );
-    for (const [path, { stamp }] of changed) if (!refused.has(path)) this.saved.set(path, stamp);
+    const report = JSON.parse(reply) as SaveReport;
+    for (const { path, reason } of report.refused) refused.set(path, reason);
+    for (const [path, { stamp }] of changed) {
+      if (refused.has(path)) continue;
+      // With no stamp, it is sent again by the next save, and deleted if it goes.
+      this.saved.set(path, report.truncated ? '' : stamp);
+      if (report.truncated) refused.set(path, 'it may be among the many that the store refused');
+    }
     return refused;
   }
 

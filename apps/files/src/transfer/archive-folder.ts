@@ -31,6 +31,8 @@ export class ArchiveFolder {
       const opened = await this.open(sessionId, listed);
       if (!opened) continue;
       const header = toHeader(opened.entry, listed.path.slice(parentLength));
+      // The archive takes no entry once its reader has left.
+      if (archive.destroyed) return void opened.bytes?.destroy();
       if (opened.bytes) await pipeline(opened.bytes, archive.entry(header));
       else
         await new Promise<void>((resolve, reject) =>

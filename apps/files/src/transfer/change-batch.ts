@@ -27,6 +27,7 @@ export class ChangeBatch {
 
   refuse(path: string, reason: string): void {
     if (this.report.refused.length < LISTED_REFUSALS) this.report.refused.push({ path, reason });
+    else this.report.truncated = true;
   }
 
   /** Reads the body to its end, whatever becomes of it. */

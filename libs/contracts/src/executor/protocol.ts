@@ -115,6 +115,8 @@ export interface Deletions {
 export interface SaveReport {
   /** Entries that were not stored, such as those over the quota. At most 100 are listed. */
   refused: { path: string; reason: string }[];
+  /** Set if there are more. */
+  truncated?: boolean;
 }
 
 /** The body of a result callback. Its `return_value` member is spliced in as text, never parsed. */

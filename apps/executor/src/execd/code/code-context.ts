@@ -39,7 +39,7 @@ export class CodeContext {
     this.busy = true;
     try {
       const kernel = await this.ready();
-      const events = new EventStream(response, this.id, (held) => kernel.process.hold(held));
+      const events = new EventStream(response, this.id, (held) => kernel.hold(held));
       const count = (this.runs += 1);
       await kernel.run(code, {
         output: (stream, text) => events.sendTexts(stream, text ? [text] : []),

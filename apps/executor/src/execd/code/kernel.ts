@@ -61,6 +61,12 @@ export class Kernel {
     return (this.idle = new Promise((resolve) => (this.finish = resolve)));
   }
 
+  /** Its results wait, as its output does. */
+  hold(held: boolean): void {
+    this.process.hold(held);
+    this.process.channel(4)[held ? 'pause' : 'resume']();
+  }
+
   async interrupt(): Promise<void> {
     if (!this.listener) return;
     this.process.signal('SIGINT');

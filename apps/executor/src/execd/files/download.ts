@@ -56,9 +56,20 @@ async function sendBytes(
     // Files in /proc say that they are empty, and are not.
     ...(size > 0 && { 'Content-Length': end - start + 1 }),
   });
-  // A file that shrinks meanwhile must not pass for whole, or leave its reader waiting.
-  response.strictContentLength = true;
-  await pipeline(file.createReadStream({ autoClose: false, ...(size > 0 && { start, end }) }), response);
+  const whole = async function* (chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+    let missing = end - start + 1;
+    for await (const chunk of chunks) {
+      missing -= chunk.length;
+      yield chunk;
+    }
+    // It must not pass for whole, or leave its reader waiting.
+    if (missing > 0) throw badRequest(`${name} shrank while it was being read.`);
+  };
+  await pipeline(
+    file.createReadStream({ autoClose: false, ...(size > 0 && { start, end }) }),
+    whole,
+    response,
+  );
 }
 
 /** Joined by "\n", with none at the end. A line of any length passes through in pieces. */

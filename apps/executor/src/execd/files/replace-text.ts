@@ -1,4 +1,8 @@
+import { MIB } from '@paddock/contracts/executor';
+import { badRequest } from '../http/execd-error';
 import { encode, encodingOf } from './text-encoding';
+
+const RESULT_BYTES = 64 * MIB;
 
 /** Replaces every occurrence, in the file's own encoding and line endings. No other byte changes. */
 export function replaceText(
@@ -14,12 +18,26 @@ export function replaceText(
     Buffer,
     Buffer,
   ];
-  const pieces: Buffer[] = [];
-  let done = 0;
-  for (let at = content.indexOf(from); at >= 0; at = content.indexOf(from, Math.max(at + 1, done))) {
-    if (encoding !== 'utf-8' && at % 2 === 1) continue;
-    pieces.push(content.subarray(done, at), to);
-    done = at + from.length;
-  }
-  return { content: Buffer.concat([...pieces, content.subarray(done)]), count: pieces.length / 2 };
+  const forEachMatch = (visit: (done: number, at: number) => void): number => {
+    let done = 0;
+    for (let at = content.indexOf(from); at >= 0; at = content.indexOf(from, Math.max(at + 1, done))) {
+      if (encoding !== 'utf-8' && at % 2 === 1) continue;
+      visit(done, at);
+      done = at + from.length;
+    }
+    return done;
+  };
+  // Counted first: a piece for each of millions of matches would not fit a small sandbox's memory.
+  let count = 0;
+  forEachMatch(() => (count += 1));
+  const size = content.length + count * (to.length - from.length);
+  if (size > RESULT_BYTES) throw badRequest(`The file would grow to over ${RESULT_BYTES / MIB} MiB.`);
+  const result = Buffer.allocUnsafe(size);
+  let filled = 0;
+  const rest = forEachMatch((done, at) => {
+    filled += content.copy(result, filled, done, at);
+    filled += to.copy(result, filled);
+  });
+  content.copy(result, filled, rest);
+  return { content: result, count };
 }

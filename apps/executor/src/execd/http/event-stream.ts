@@ -19,6 +19,7 @@ function encode(value: unknown): string {
 /** OpenSandbox's stream: bare JSON objects, each followed by an empty line. It swallows what comes after the caller has left. */
 export class EventStream {
   private readonly startedAt = Date.now();
+  private readonly pings: NodeJS.Timeout;
 
   constructor(
     private readonly response: ServerResponse,
@@ -31,14 +32,14 @@ export class EventStream {
       'Cache-Control': 'no-cache',
       'X-Accel-Buffering': 'no',
     });
-    const pings = setInterval(
+    this.pings = setInterval(
       () => response.writableNeedDrain || this.send('ping', { text: 'pong' }),
       PING_MS,
     );
     response
       .on('drain', () => hold(false))
       .on('close', () => {
-        clearInterval(pings);
+        clearInterval(this.pings);
         hold(false);
       });
     this.send('init', { text: id });
@@ -61,6 +62,7 @@ export class EventStream {
   }
 
   end(): void {
+    clearInterval(this.pings);
     this.response.end();
     this.hold(false);
   }

@@ -1,4 +1,4 @@
-import { readIfThere } from '../../cgroup';
+import { statNumbers } from '../../cgroup';
 import { PipedProcess, signalGroup, type StreamName } from '../../machine/piped-process';
 import type { Workload } from '../../machine/workload';
 
@@ -72,8 +72,7 @@ export async function startOnTerminal(
     resize: (columns, rows) => terminal.resize(columns, rows),
     signal(signal): void {
       // As a key would, to the job in the foreground, which has a process group of its own.
-      const stat = readIfThere(`/proc/${terminal.pid}/stat`);
-      const foreground = Number(stat.slice(stat.lastIndexOf(')') + 2).split(' ')[5]);
+      const foreground = statNumbers(terminal.pid)[5] ?? 0;
       if (foreground > 0) signalGroup(foreground, signal);
       if (!(foreground > 0) || signal === 'SIGKILL' || signal === 'SIGHUP') signalGroup(terminal.pid, signal);
     },
