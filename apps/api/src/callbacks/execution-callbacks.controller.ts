@@ -20,6 +20,7 @@ import type { Request, Response } from 'express';
 import { callbackCaller } from '../access/callback-caller';
 import { idempotencyKey } from '../http/idempotency';
 import { readJson } from '../http/json-body';
+import { LargeBodies } from './large-bodies';
 import { toArtifacts } from './reported-artifacts';
 import { outputJson } from './reported-output';
 
@@ -29,6 +30,8 @@ interface Receipt {
 
 @Controller('internal/executions/:id')
 export class ExecutionCallbacksController {
+  private readonly largeBodies = new LargeBodies();
+
   constructor(
     private readonly bus: Bus,
     private readonly objects: ObjectStore,
@@ -37,32 +40,7 @@ export class ExecutionCallbacksController {
 
   @Post('result')
   async result(@Param('id') id: string, @Req() http: Request, @Res() response: Response): Promise<void> {
-    const { attempt, body } = await this.read(id, http, ResultCallback, LIMITS.resultBodyBytes);
-    const {
-      status,
-      exit_code = null,
-      execution_time = null,
-      metrics = null,
-      stdout_truncated,
-      stderr_truncated,
-    } = body.value;
-    const report = {
-      ...attempt,
-      idempotency_key: idempotencyKey(http),
-      status,
-      artifacts: toArtifacts(body.value.artifacts),
-    };
-    const output = await this.storeOutput(id, outputJson(body));
-    const outcome = { exit_code, execution_time, metrics, stdout_truncated, stderr_truncated, output };
-    const { repeat, kept } = await this.bus
-      .request(Executions.reportResult, { ...report, outcome })
-      .catch(async (error: unknown) => {
-        // Only after a clear refusal. With no answer, the result may have been recorded all the same.
-        if (isErrorOfKind(error, 'conflict', 'execution_not_found', 'invalid'))
-          await this.discardOutput(output);
-        throw error;
-      });
-    if (!kept) await this.discardOutput(output);
+    const { repeat } = await this.largeBodies.admit(http, () => this.record(id, http));
     response
       .status(repeat ? 200 : 201)
       .json({ message: repeat ? 'The result was already recorded.' : 'The result is recorded.' });
@@ -97,6 +75,36 @@ export class ExecutionCallbacksController {
       artifacts: toArtifacts(body.value.artifacts),
     });
     return { message: 'The artifacts are recorded.' };
+  }
+
+  private async record(id: string, http: Request): Promise<{ repeat: boolean }> {
+    const { attempt, body } = await this.read(id, http, ResultCallback, LIMITS.resultBodyBytes);
+    const {
+      status,
+      exit_code = null,
+      execution_time = null,
+      metrics = null,
+      stdout_truncated,
+      stderr_truncated,
+    } = body.value;
+    const report = {
+      ...attempt,
+      idempotency_key: idempotencyKey(http),
+      status,
+      artifacts: toArtifacts(body.value.artifacts),
+    };
+    const output = await this.storeOutput(id, outputJson(body));
+    const outcome = { exit_code, execution_time, metrics, stdout_truncated, stderr_truncated, output };
+    const { repeat, kept } = await this.bus
+      .request(Executions.reportResult, { ...report, outcome })
+      .catch(async (error: unknown) => {
+        // Only after a clear refusal. With no answer, the result may have been recorded all the same.
+        if (isErrorOfKind(error, 'conflict', 'execution_not_found', 'invalid'))
+          await this.discardOutput(output);
+        throw error;
+      });
+    if (!kept) await this.discardOutput(output);
+    return { repeat };
   }
 
   private async read<Body extends { attempt?: number | null }>(

@@ -11,3 +11,13 @@ export function readQuery<Query extends object>(request: Request, type: RequestC
   });
   return parseRequest(type, Object.fromEntries(fields));
 }
+
+export function refuseQuery(request: Request): void {
+  const [name] = Object.keys(request.query);
+  if (name !== undefined)
+    throw new PaddockError(
+      'invalid',
+      `${quote(name)} is not a query parameter of this route.`,
+      'Put it in the body.',
+    );
+}

@@ -4,7 +4,6 @@ import type { Request } from 'express';
 import { Histogram } from 'prom-client';
 import { z } from 'zod';
 import { CallerGuard } from '../access/caller.guard';
-import {} from './field-rules';
 
 const EVENT = z.object({
   eventType: z.literal('sandbox.create'),

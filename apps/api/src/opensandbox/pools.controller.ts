@@ -4,7 +4,6 @@ import { Bus } from '@paddock/messaging';
 import { parseJsonBody } from '@paddock/service';
 import type { Request } from 'express';
 import { CallerGuard } from '../access/caller.guard';
-import {} from './field-rules';
 import { CREATE_POOL, RESIZE_POOL, toNewPool } from './pool-request';
 
 function toReply({ name, capacity, allocated, available, revision, created_at }: Pool): object {

@@ -5,7 +5,7 @@ import type { Request } from 'express';
 import { CallerGuard } from '../access/caller.guard';
 import { idempotencyOf } from '../http/idempotency';
 import { readJson } from '../http/json-body';
-import { readQuery } from '../http/query';
+import { readQuery, refuseQuery } from '../http/query';
 
 @Controller('api/v1/sessions')
 @UseGuards(CallerGuard)
@@ -14,6 +14,7 @@ export class SessionsController {
 
   @Post()
   async create(@Req() http: Request): Promise<Session> {
+    refuseQuery(http);
     const { value: request } = await readJson(http, CreateSessionRequest);
     return this.bus.request(Sessions.create, { request, idempotency: idempotencyOf(http, request) });
   }

@@ -10,7 +10,7 @@ import { Bus } from '@paddock/messaging';
 import type { Request } from 'express';
 import { CallerGuard } from '../access/caller.guard';
 import { readJson } from '../http/json-body';
-import { readQuery } from '../http/query';
+import { readQuery, refuseQuery } from '../http/query';
 
 /** `template_id` is the name under which a session asks for it. */
 type TemplateReply = Template & { template_id: string };
@@ -29,6 +29,7 @@ export class TemplatesController {
 
   @Post()
   async create(@Req() http: Request): Promise<TemplateReply> {
+    refuseQuery(http);
     const { value } = await readJson(http, CreateTemplateRequest);
     return toReply(await this.bus.request(Templates.create, { ...value, ...READ_ONLY }));
   }
@@ -46,6 +47,7 @@ export class TemplatesController {
 
   @Put(':id')
   async update(@Param('id') id: string, @Req() http: Request): Promise<TemplateReply> {
+    refuseQuery(http);
     const { value } = await readJson(http, UpdateTemplateRequest);
     return toReply(await this.bus.request(Templates.update, { id, changes: { ...value, ...READ_ONLY } }));
   }

@@ -68,6 +68,9 @@ describe('a bad request for a session', () => {
     expectInvalid(await api.post(path, { template_id, ...fields }), field);
   });
 
+  it('is refused for a field that is sent in the query', async () =>
+    expectInvalid(await api.post(`${path}?timeout=60`, { template_id }), 'timeout'));
+
   it('names an unknown template, and records nothing for it', async () => {
     const unknown = { template_id: 'never-made' };
     expectError(await api.post(path, unknown), 404, 'Sandbox.TemplateNotFound', 'never-made');
