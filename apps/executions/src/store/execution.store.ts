@@ -67,9 +67,11 @@ export class ExecutionStore {
       ),
     );
     const busy = newest?.completed_at === null;
+    const running = busy ? await this.running(sessionId) : undefined;
     return {
       busy,
-      running_timeout_seconds: (busy && (await this.running(sessionId))?.timeout_seconds) || 0,
+      running_timeout_seconds: running?.timeout_seconds ?? 0,
+      running_since: running?.started_at ?? 0,
       last_finished_at: newest?.completed_at ? new Date(newest.completed_at).toISOString() : null,
     };
   }

@@ -23,12 +23,13 @@ export function afterFailedCheck(
 
 /**
  * When a container on a silent node can be taken for gone. Nobody can tell a dead node from one that is cut off,
- * whose executor still runs its attempt. But no attempt reaches it any more, and it ends each at its timeout.
+ * whose executor still runs its attempt. But it ends each at its timeout.
+ * An attempt may have begun since, on a node whose runtime alone is down.
  */
 export function writeOffTime(
   unhealthySince: number,
   lostSeconds: number,
-  runningTimeoutSeconds: number,
+  running: { timeoutSeconds: number; startedAt: number } = { timeoutSeconds: 0, startedAt: 0 },
 ): number {
-  return unhealthySince + (lostSeconds + runningTimeoutSeconds) * 1000;
+  return Math.max(unhealthySince + lostSeconds * 1000, running.startedAt) + running.timeoutSeconds * 1000;
 }

@@ -33,7 +33,8 @@ it('calls a node unhealthy from its third failed check on', () => {
 });
 
 it('writes a container off only after its attempt must have timed out', () => {
-  expect(writeOffTime(1000, 300, 3600)).toBe(1000 + 3_900_000);
+  expect(writeOffTime(1000, 300, { timeoutSeconds: 3600, startedAt: 500 })).toBe(1000 + 3_900_000);
+  expect(writeOffTime(1000, 300, { timeoutSeconds: 30, startedAt: 900_000 })).toBe(930_000);
 });
 
 it('sends a sandbox to the node that has its volume, and refuses if that node takes none', () => {

@@ -32,12 +32,15 @@ export class RemoveContainer {
     const { PADDOCK_NODE_LOST_SECONDS: lostSeconds, PADDOCK_CHECK_SECONDS: checkSeconds } = this.settings.env;
     const since = (await this.nodes.find(runtime_node))?.unhealthy_since;
     const now = Date.now();
-    if (!since || now < writeOffTime(since, lostSeconds, 0)) return false;
+    if (!since || now < writeOffTime(since, lostSeconds)) return false;
     // After an outage of ours the stored verdict is old. The node gets its checks before it is acted on.
     if (now - (this.bus.connectedSince ?? now) < 3000 * checkSeconds) return false;
-    const { running_timeout_seconds: timeout } = await this.bus.request(Executions.activity, {
-      session_id: id,
-    });
-    return now >= writeOffTime(since, lostSeconds, timeout);
+    const { running_timeout_seconds: timeoutSeconds, running_since: startedAt } = await this.bus.request(
+      Executions.activity,
+      {
+        session_id: id,
+      },
+    );
+    return now >= writeOffTime(since, lostSeconds, { timeoutSeconds, startedAt });
   }
 }

@@ -53,6 +53,8 @@ export interface SessionActivity {
   last_finished_at: string | null;
   /** The timeout of the execution that is running, or 0. */
   running_timeout_seconds: number;
+  /** When its attempt began, or 0. */
+  running_since: number;
 }
 
 export const Executions = {
