@@ -23,11 +23,10 @@ x-environment: &environment
 x-service: &service
   entrypoint: [node, --env-file=/secrets/services.env]
   environment: *environment
-  volumes: ['secrets:/secrets:ro']
+  volumes: ['secrets:/secrets:ro', /tmp]
   depends_on: *after-secrets
   init: true
   read_only: true
-  tmpfs: ['/tmp:mode=1777']
   cap_drop: [ALL]
   restart: unless-stopped
   stop_grace_period: 20s

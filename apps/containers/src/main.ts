@@ -42,12 +42,15 @@ runService('containers', async ({ settings, health }) => {
   const capabilities = await runtime.prepare();
   health.add('runtime', () => runtime.check());
   health.limits = capabilities.limits;
-  if (!capabilities.bubblewrap) log.warn((health.warnings = [NO_BUBBLEWRAP]).join());
+  const offline = settings.env.PADDOCK_NETWORK !== 'none' && capabilities.network.machine;
+  health.warnings = [
+    ...(capabilities.bubblewrap ? [] : [NO_BUBBLEWRAP]),
+    ...(offline ? [`Sandboxes have no network. ${offline}`] : []),
+  ];
+  for (const warning of health.warnings) log.warn(warning);
   for (const [limit, { enforced, detail, remedy }] of Object.entries(capabilities.limits)) {
     if (!enforced) log.warn({ limit, detail, remedy }, `The ${limit} limit cannot be enforced on this node`);
   }
-  if (capabilities.network.machine && settings.env.PADDOCK_NETWORK !== 'none')
-    log.warn({ reason: capabilities.network.machine }, 'Sandboxes on this node have no network');
   return {
     node: name,
     controllers: [ContainersController, DeliveryController, SnapshotsController],

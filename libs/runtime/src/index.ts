@@ -7,3 +7,4 @@ export { selectLines } from './oci/container-log';
 export type { Uplinks } from './network/uplinks';
 export { assembleKit } from './kit/assemble-kit';
 export { writeWhole } from './write-whole';
+export { ignoreMissing } from './missing';

@@ -31,9 +31,12 @@ export class ExecutorConnection
   constructor(onCallback: (stream: ServerHttp2Stream, headers: IncomingHttpHeaders) => void) {
     super();
     this.setMaxListeners(0);
-    this.server
-      .on('sessionError', ignore)
-      .on('stream', (stream, headers) => onCallback(stream.on('error', ignore), headers));
+    this.server.on('sessionError', ignore).on('stream', (stream, headers) => {
+      stream.on('error', ignore);
+      // It may have been reset in the packet that opened it, and an answer would then throw.
+      if (stream.destroyed || stream.closed) stream.destroy();
+      else onCallback(stream, headers);
+    });
   }
 
   commands(socket: Socket): void {

@@ -1,7 +1,7 @@
 import { createPrivateKey, KeyObject, randomBytes, webcrypto } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { createSecureContext, type SecureContext } from 'node:tls';
-import { writeWhole } from '@paddock/runtime';
+import { ignoreMissing, writeWhole } from '@paddock/runtime';
 
 const ALGORITHM = { name: 'ECDSA', namedCurve: 'P-256', hash: 'SHA-256' };
 const NAME = 'CN=Paddock credential vault';
@@ -54,10 +54,17 @@ export class CertificateAuthority {
   }
 
   private load(): Promise<Authority> {
-    return (this.authority ??= readFile(this.file, 'utf8').then(
-      (text) => JSON.parse(text) as Authority,
-      () => this.create(),
-    ));
+    this.authority ??= this.readOrCreate().catch((error: unknown) => {
+      this.authority = undefined;
+      throw error;
+    });
+    return this.authority;
+  }
+
+  /** Sandboxes trust the one that is stored, so no passing fault may replace it. */
+  private async readOrCreate(): Promise<Authority> {
+    const text = await readFile(this.file, 'utf8').catch(ignoreMissing);
+    return text === undefined ? this.create() : (JSON.parse(text) as Authority);
   }
 
   private async create(): Promise<Authority> {

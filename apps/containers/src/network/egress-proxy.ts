@@ -8,11 +8,12 @@ import { endToEnd } from '@paddock/proxy';
 import { joinStreams, refuseUpgrade } from '@paddock/service';
 import type { DnsForwarder } from './dns-forwarder';
 import type { Enforcer } from './enforcer';
-import { inTurns, onReply, type Fail } from './forwarding';
+import { inTurns, onReply, reasonOf, type Fail } from './forwarding';
 import { inBytes } from './in-bytes';
 import type { SandboxNetwork } from './sandbox-network';
 import type { VaultProxy } from './vault-proxy';
 
+const SPEAKER = 'egress proxy';
 const CONNECT_MS = 30_000;
 
 interface Target {
@@ -31,12 +32,12 @@ export class EgressProxy implements Enforcer {
   private readonly server = createServer({ requestTimeout: 0 })
     .on(
       'request',
-      inTurns(this.forward.bind(this), (error) => [statusFor(error), reasonOf(error)]),
+      inTurns(this.forward.bind(this), (error) => [statusFor(error), reasonOf(SPEAKER, error)]),
     )
     .on('connect', (request: IncomingMessage, socket: Duplex, head: Buffer) => {
       socket.on('error', () => undefined).unshift(head);
       this.tunnel(request, socket).catch((error: unknown) =>
-        refuseUpgrade(socket, statusFor(error), { message: reasonOf(error) }),
+        refuseUpgrade(socket, statusFor(error), { message: reasonOf(SPEAKER, error) }),
       );
     });
 
@@ -136,9 +137,4 @@ export class EgressProxy implements Enforcer {
 
 function statusFor(error: unknown): number {
   return toWireError(error).kind === 'invalid' ? 403 : 502;
-}
-
-function reasonOf(error: unknown): string {
-  const { code } = error as NodeJS.ErrnoException;
-  return `Paddock's egress proxy: ${error instanceof PaddockError || !code ? toWireError(error).detail : `the host gave ${code}.`}`;
 }

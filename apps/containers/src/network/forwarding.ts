@@ -1,5 +1,5 @@
 import type { ClientRequest, IncomingMessage, RequestListener, ServerResponse } from 'node:http';
-import { PaddockError } from '@paddock/contracts';
+import { PaddockError, toWireError } from '@paddock/contracts';
 
 export type Fail = (error: unknown) => void;
 
@@ -48,4 +48,9 @@ export function onReply(outgoing: ClientRequest, fail: Fail, pass: (reply: Incom
       );
     }
   });
+}
+
+export function reasonOf(speaker: string, error: unknown): string {
+  const { code } = error as NodeJS.ErrnoException;
+  return `Paddock's ${speaker}: ${error instanceof PaddockError || !code ? toWireError(error).detail : `the host gave ${code}.`}`;
 }

@@ -142,10 +142,10 @@ export class Networks implements OnApplicationBootstrap {
           stream.end(reply.toString('base64'));
         })
         .catch(() => stream.destroy());
-    } else if (egress && !stream.destroyed) {
+    } else if (egress) {
       stream.respond();
       egress.accept(stream);
-    } else if (vault && !stream.destroyed) {
+    } else if (vault) {
       stream.respond();
       vault.accept(stream, path === CALLBACK_ROUTES.https);
     } else {

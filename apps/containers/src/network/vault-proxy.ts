@@ -9,17 +9,18 @@ import {
 import { Agent, request as secureRequest } from 'node:https';
 import { pipeline, type Duplex } from 'node:stream';
 import { TLSSocket } from 'node:tls';
-import { PaddockError, toWireError, type Vault } from '@paddock/contracts';
+import { PaddockError, type Vault } from '@paddock/contracts';
 import { mayConnect, mayResolve, normalizeName, secretHeadersFor } from '@paddock/egress';
 import { endToEnd } from '@paddock/proxy';
 import { refuseUpgrade } from '@paddock/service';
 import type { CertificateAuthority } from './certificate-authority';
 import type { DnsForwarder } from './dns-forwarder';
-import { inTurns, onReply, type Fail } from './forwarding';
+import { inTurns, onReply, reasonOf, type Fail } from './forwarding';
 import { inBytes } from './in-bytes';
 import { redact, redacting } from './redact';
 import type { SandboxNetwork } from './sandbox-network';
 
+const SPEAKER = 'credential vault';
 const secureAgent = new Agent({ keepAlive: true, timeout: 4000 });
 
 interface Forwarding {
@@ -41,10 +42,11 @@ export class VaultProxy {
     this.server = createServer({ requestTimeout: 0 })
       .on(
         'request',
-        inTurns(this.forward.bind(this), (error) => [502, reasonOf(error)]),
+        inTurns(this.forward.bind(this), (error) => [502, reasonOf(SPEAKER, error)]),
       )
       .on('upgrade', (request: IncomingMessage, socket: Duplex) => {
-        const fail = (error: unknown): void => refuseUpgrade(socket, 502, { message: reasonOf(error) });
+        const fail = (error: unknown): void =>
+          refuseUpgrade(socket, 502, { message: reasonOf(SPEAKER, error) });
         this.upgrade(
           request,
           socket.on('error', () => undefined),
@@ -124,6 +126,8 @@ export class VaultProxy {
     const address = addresses.find((each) => mayConnect(this.network.record.config.policy, host, each, port));
     if (!address) throw new PaddockError('invalid', 'The host has no address that the policy allows.');
     const vault = await this.vault();
+    // Nobody would end a request whose caller has left during the look-ups.
+    if (request.socket.destroyed) throw new PaddockError('invalid', 'The caller has left.');
     const added = vault ? secretHeadersFor(vault, { scheme, host, method, target: path }) : [];
     // A host that has been sent a secret may show it later, on any path. Compressed or in ranges, it would slip through.
     const secrets = vault?.credentials.map(({ value }) => value) ?? [];
@@ -156,9 +160,4 @@ export class VaultProxy {
           : plainRequest(options),
     };
   }
-}
-
-function reasonOf(error: unknown): string {
-  const { code } = error as NodeJS.ErrnoException;
-  return `Paddock's credential vault: ${error instanceof PaddockError || !code ? toWireError(error).detail : `the host gave ${code}.`}`;
 }

@@ -1,8 +1,6 @@
 import type { ServerHttp2Stream } from 'node:http2';
 import {
-  CALLBACK_ROUTES,
   EXECUTOR_PROCESS_ALLOWANCE,
-  KIB,
   parseCores,
   parseSize,
   type EntrypointExit,
@@ -10,9 +8,9 @@ import {
 } from '@paddock/contracts';
 import type { Assignment, ContainerRequest, StartContainer } from '@paddock/contracts';
 import type { Channel, ContainerLimits, Runtime } from '@paddock/runtime';
-import { readBody } from '@paddock/service';
 import { Mutex } from 'async-mutex';
 import type { CallbackRelay } from '../executor/callback-relay';
+import { CallbackRouter } from '../executor/callback-router';
 import { ExecutorClient } from '../executor/executor-client';
 import { ExecutorConnection } from '../executor/executor-connection';
 import { Vitals } from '../monitoring/vitals';
@@ -26,9 +24,6 @@ export type Blueprint = Omit<ContainerRequest, 'session_id' | 'network'> & {
 
 /** A pool's member is `waiting` between its start and the start of the session that claims it. */
 export type Phase = 'starting' | 'waiting' | 'serving' | 'leaving';
-
-/** Each may carry a whole result. */
-const PARALLEL_RELAYS = 8;
 
 /** A container on this node, and the line to its executor. */
 export class Container {
@@ -47,8 +42,7 @@ export class Container {
   /** Set once one of a machine's entrypoints has ended. */
   exit?: EntrypointExit;
   network?: SandboxNetwork;
-  private onNetworkCall?: (stream: ServerHttp2Stream, path: string) => void;
-  private relayed = 0;
+  private readonly callbacks: CallbackRouter;
   private output = '';
   /** Settles when no launch is at work on the container any more. */
   launch: Promise<unknown> = Promise.resolve();
@@ -61,18 +55,15 @@ export class Container {
     relay: CallbackRelay,
     readonly createdAt = Date.now(),
   ) {
-    this.connection = new ExecutorConnection((stream, headers) => {
-      const path = headers[':path'] ?? '';
-      if (this.onNetworkCall && path.startsWith('/network/')) return this.onNetworkCall(stream, path);
-      if (path === CALLBACK_ROUTES.ping)
-        return void (stream.destroyed || stream.resume().respond({ ':status': 204 }));
-      if (this.relayed >= PARALLEL_RELAYS)
-        return void stream.destroy(new Error('There are too many callbacks'));
-      this.relayed += 1;
-      stream.once('close', () => (this.relayed -= 1));
-      if (this.blueprint.machine && path === CALLBACK_ROUTES.exit) void this.noteExit(stream);
-      else relay.relay(this.owner, stream, headers);
-    });
+    const noteExit = (exit: EntrypointExit): void => {
+      this.exit = exit;
+      this.connection.emit('exited');
+    };
+    this.callbacks = new CallbackRouter(
+      (stream, headers) => relay.relay(this.owner, stream, headers),
+      blueprint.machine ? noteExit : undefined,
+    );
+    this.connection = new ExecutorConnection((stream, headers) => this.callbacks.route(stream, headers));
     this.executor = new ExecutorClient(this.connection, { ...assignmentOf(blueprint), pooled: true });
   }
 
@@ -126,7 +117,7 @@ export class Container {
     told: Assignment['network'],
     onCall: (stream: ServerHttp2Stream, path: string) => void,
   ): void {
-    [this.network, this.onNetworkCall] = [network, onCall];
+    [this.network, this.callbacks.onNetworkCall] = [network, onCall];
     this.executor.reassign({ ...assignmentOf(this.blueprint), network: told });
   }
 
@@ -156,22 +147,6 @@ export class Container {
     this.channel = undefined;
     await channel?.close();
     this.connection.close();
-  }
-
-  /** It is never answered, so the executor tells the next process too, should this one die first. */
-  private async noteExit(stream: ServerHttp2Stream): Promise<void> {
-    try {
-      const { exit_code, output } = JSON.parse(
-        (await readBody(stream, 16 * KIB)).toString(),
-      ) as EntrypointExit;
-      this.exit = {
-        exit_code: exit_code & 255,
-        output: Buffer.from(String(output)).toString().replaceAll('\0', ''),
-      };
-      this.connection.emit('exited');
-    } catch {
-      stream.destroy();
-    }
   }
 }
 
