@@ -24,13 +24,17 @@ export function crowd(backing: string): Promise<void> {
       const few = samplers(small, await inLanes(FEW, 2, () => small.started()));
       const alone = await interleave({ ...ROUNDS, pauseMs: 50, rounds: 150, warmUp: 200 }, few);
       const began = performance.now();
-      const sessions = await inLanes(MANY, 8, () => large.running());
-      report.amount(
-        `Creations a minute, up to ${MANY} sessions`,
-        (MANY * 60_000) / (performance.now() - began),
-        'a minute',
-        { least: 500 },
+      const times: number[] = [];
+      const sessions = await inLanes(MANY, 8, () =>
+        large.running().finally(() => times.push(performance.now() - began)),
       );
+      for (const count of [Math.ceil(MANY / 2), MANY])
+        report.amount(
+          `Creations a minute, up to ${count} sessions`,
+          (count * 60_000) / (times[count - 1] ?? 0),
+          'a minute',
+          { least: 500 },
+        );
       const services = [...servicesOf(server).values()];
       const used = (): number => services.reduce((sum, pid) => sum + cpuSeconds(pid), 0);
       const before = used();

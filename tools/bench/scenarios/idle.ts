@@ -28,16 +28,26 @@ async function processesOf(api: Api, dataDirectory: string, sessions: string[]):
   ];
 }
 
-/** In a network namespace of its own, so that its sandboxes can have their network and yet reach nothing. */
-export async function idle(): Promise<void> {
-  const network = await startNetworkNamespace();
-  await withServer({ backing: 'sqlite', network }, async (api, server) => {
+export async function idle(backing: string): Promise<void> {
+  await idleServer(backing);
+  await idleSandboxes();
+}
+
+function idleServer(backing: string): Promise<void> {
+  return withServer({ backing }, async (_api, server) => {
     const own = [server.pid(), ...servicesOf(server).values()];
     await sleep(5000);
     const before = sum(own.map(cpuSeconds));
     await sleep(10_000);
     report.amount('paddock serve, idle: CPU', (sum(own.map(cpuSeconds)) - before) * 10, '% of a core');
     report.amount('paddock serve, idle: memory (PSS)', sum(own.map((pid) => megabytes(pid, 'Pss'))), 'MB');
+  });
+}
+
+/** In a network namespace of its own, so that they can have their network and yet reach nothing. No backing has a part in this. */
+async function idleSandboxes(): Promise<void> {
+  const network = await startNetworkNamespace();
+  await withServer({ backing: 'sqlite', network }, async (api, server) => {
     const kinds = {
       session: await inLanes(EACH, 2, () => api.started()),
       'sandbox with its network': await inLanes(EACH, 2, () => api.sandbox()),

@@ -25,6 +25,17 @@ function vitalsOf(server: Paddock): Record<string, number> {
   };
 }
 
+/** The least that each service's heap holds within a minute. A leak raises that, whatever the collector's timing. */
+async function lowestHeaps(server: Paddock, end: number): Promise<Record<string, number>> {
+  const lowest: Record<string, number> = {};
+  for (; Date.now() < end; await sleep(2000)) {
+    const metrics = await (await fetch(`${server.url}/metrics`)).text();
+    for (const [, name, bytes] of metrics.matchAll(/^nodejs_heap_size_used_bytes\{service="(\w+)"\} (\d+)/gm))
+      lowest[`${name} heap`] = Math.min(lowest[`${name} heap`] ?? Infinity, Math.round(Number(bytes) / 1e6));
+  }
+  return lowest;
+}
+
 /** Workspaces are kept for a second, so that what remains of them would be a leak. Records are kept for good. */
 export function soak(backing: string): Promise<void> {
   return withServer({ backing, env: { PADDOCK_WORKSPACE_RETENTION_SECONDS: '1' } }, async (api, server) => {
@@ -32,15 +43,18 @@ export function soak(backing: string): Promise<void> {
     let cycles = 0;
     for (let minute = 1; minute <= MINUTES; minute += 1) {
       const end = Date.now() + 60_000;
-      await inLanes(2, 2, async (lane) => {
-        for (; Date.now() < end; cycles += 1) {
-          const session = lane === 0 ? await api.create() : await api.sandbox();
-          await api.run(session, WRITING);
-          await api.remove(session);
-        }
-      });
+      const [heaps] = await Promise.all([
+        lowestHeaps(server, end),
+        inLanes(2, 2, async (lane) => {
+          for (; Date.now() < end; cycles += 1) {
+            const session = lane === 0 ? await api.create() : await api.sandbox();
+            await api.run(session, WRITING);
+            await api.remove(session);
+          }
+        }),
+      ]);
       await sleep(2000);
-      rows.push({ minute, cycles, ...vitalsOf(server) });
+      rows.push({ minute, cycles, ...vitalsOf(server), ...heaps });
     }
     console.table(rows);
   });
