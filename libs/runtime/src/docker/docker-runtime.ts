@@ -12,6 +12,7 @@ import {
 } from '@paddock/contracts';
 import type { ContainerInspectInfo, ContainerStats } from 'dockerode';
 import { listenInFolder } from '../channel';
+import { destroyAll } from '../destroy-all';
 import { allocatedBytes, mountedDiskUsage } from '../disk-image';
 import { assertFit } from '../fit';
 import { prepareHostImage } from '../images/host-image';
@@ -218,7 +219,7 @@ export class DockerRuntime implements Runtime {
   }
 
   async removeAll(): Promise<void> {
-    await Promise.all((await this.list()).map((id) => this.destroy(id)));
+    await destroyAll(this);
   }
 
   private start(plan: Pick<DockerPlan, 'id' | 'limits' | 'image' | 'command' | 'machine'>): Promise<void> {

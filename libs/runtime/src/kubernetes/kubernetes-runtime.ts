@@ -12,6 +12,7 @@ import {
   type Fit,
   type PodUsage,
 } from '@paddock/contracts';
+import { destroyAll } from '../destroy-all';
 import { assertFit, CAPTURE_MS } from '../fit';
 import { BUILT_IN_IMAGES, isBuiltIn } from '../images/built-in';
 import { assertPullable } from '../images/shared-pulls';
@@ -201,7 +202,7 @@ export class KubernetesRuntime implements Runtime {
   async removeAll(): Promise<void> {
     await this.open();
     try {
-      await Promise.all((await this.list()).map((id) => this.destroy(id)));
+      await destroyAll(this);
       await this.network.remove();
     } finally {
       await this.close();

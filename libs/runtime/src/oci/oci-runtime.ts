@@ -10,6 +10,7 @@ import {
   type RegistryCredentials,
 } from '@paddock/contracts';
 import { listenInFolder } from '../channel';
+import { destroyAll } from '../destroy-all';
 import { FIRST_HOST_ID, IDS_PER_CONTAINER, MACHINE_HOST_ID } from '../host-ids';
 import { BUILT_IN_IMAGES, isBuiltIn } from '../images/built-in';
 import { prepareHostImage, shiftedCopy } from '../images/host-image';
@@ -221,7 +222,7 @@ export class OciRuntime implements Runtime {
   }
 
   async removeAll(): Promise<void> {
-    await Promise.all((await this.list()).map((id) => this.destroy(id)));
+    await destroyAll(this);
     await removeCgroup(this.layout.label);
   }
 
