@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { connect, type Socket } from 'node:net';
 import { CHANNEL_DIRECTORY } from '@paddock/contracts/executor';
 
@@ -10,13 +11,16 @@ export function dial(
   onConnected: (socket: Socket) => void,
   pauseMs = FIRST_PAUSE_MS,
 ): void {
-  const socket = connect(`${CHANNEL_DIRECTORY}/${socketName}`);
+  const path = `${CHANNEL_DIRECTORY}/${socketName}`;
+  const again = (): void =>
+    void setTimeout(() => dial(socketName, onConnected, Math.min(2 * pauseMs, LONGEST_PAUSE_MS)), pauseMs);
+  // A connection that fails costs far more than this look, and a stopped node may have a thousand of us calling.
+  if (!existsSync(path)) return again();
+  const socket = connect(path);
   socket.on('error', () => undefined);
   socket.once('connect', () => {
     pauseMs = FIRST_PAUSE_MS;
     onConnected(socket);
   });
-  socket.once('close', () => {
-    setTimeout(() => dial(socketName, onConnected, Math.min(2 * pauseMs, LONGEST_PAUSE_MS)), pauseMs);
-  });
+  socket.once('close', again);
 }
