@@ -2,7 +2,7 @@ import type { PaddockEvent } from '@paddock/contracts';
 import { createParser, type EventSourceMessage } from 'eventsource-parser';
 import { ApiError, unreachable } from './api-error';
 import { textOf } from './bodies';
-import { type Connection } from './connection';
+import type { Connection } from './connection';
 import { pause } from './waiting';
 
 export interface EventQuery {

@@ -19,7 +19,6 @@ export class MachineProcess implements JobProcess {
   readonly stderr: CappedOutput;
   readonly result: CappedOutput;
   readonly ended: Promise<number>;
-
   private readonly streams = {
     stdout: new PassThrough(),
     stderr: new PassThrough(),

@@ -12,7 +12,6 @@ export interface JobProcess {
   readonly result: CappedOutput;
   /** Its exit code, once all of its processes are gone and all of their output is read. */
   readonly ended: Promise<number>;
-
   begin(job: Job): void;
   kill(): void;
 }
