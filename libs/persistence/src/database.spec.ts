@@ -77,6 +77,20 @@ describe.each(['sqlite', 'mariadb'])('Database on %s', (dialect) => {
     expect(below.map(({ path }) => path)).toEqual(['p/B', 'p/a', 'p/é']);
   });
 
+  it('gives the same total with every page, past the last too', async () => {
+    for (const name of ['p1', 'p2', 'p3']) await insert({ name, size: 777 });
+    for (const offset of [0, 1, 2, 3, 4])
+      for (const limit of [1, 2, 3, 4]) {
+        const { items, total } = await database.read((reader) =>
+          reader.page(things, { size: 777 }, { order: { name: 'ASC' }, limit, offset }),
+        );
+        expect([items.map(({ name }) => name), total]).toEqual([
+          ['p1', 'p2', 'p3'].slice(offset, offset + limit),
+          3,
+        ]);
+      }
+  });
+
   it('loses no update among transactions that take turns, and undoes only those that fail', async () => {
     await insert({ name: 'counter', size: 0 });
     let committed = 0;

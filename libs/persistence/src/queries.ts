@@ -1,3 +1,4 @@
+import type { Page, PageRequest } from '@paddock/contracts';
 import type { QueryRunner } from 'typeorm';
 import { fromDatabase, toDatabase, whereClause, type Where } from './conditions';
 import { dialectOf } from './create-table';
@@ -46,6 +47,18 @@ export class Reader {
     options: FindOptions<NoInfer<Row>, Name> = {},
   ): Promise<Pick<Row, Name> | undefined> {
     return (await this.find<Row, Name>(table, where, { ...options, limit: 1 }))[0];
+  }
+
+  /** A page that is not full is the last and gives the total, which then cannot disagree with its rows. */
+  async page<Row, Name extends keyof Row & string = keyof Row & string>(
+    table: Table<Row>,
+    where: Where<NoInfer<Row>>,
+    options: FindOptions<NoInfer<Row>, Name> & PageRequest,
+  ): Promise<Page<Pick<Row, Name>>> {
+    const items = await this.find<Row, Name>(table, where, options);
+    const seen = items.length > 0 ? options.offset + items.length : 0;
+    const last = items.length < options.limit && seen >= options.offset;
+    return { items, total: last ? seen : Math.max(seen, await this.count(table, where)) };
   }
 
   async count<Row>(table: Table<Row>, where: Where<NoInfer<Row>>): Promise<number> {

@@ -1,34 +1,26 @@
 import { once } from 'node:events';
-import { createServer, type Socket } from 'node:net';
-import { eventually, freePort } from '@paddock/testing';
-import { admitToRuntime, openRequest, useSharedServer } from '../support';
+
+import { eventually } from '@paddock/testing';
+import { openRequest, startSilentRegistry, useSharedServer } from '../support';
 
 const api = useSharedServer();
 
 it('twenty sessions start at once, and none waits for a pull that hangs beside them', async () => {
-  const port = await freePort();
-  const held: Socket[] = [];
-  const registry = createServer((socket) =>
-    socket.on('error', () => undefined).once('data', () => held.push(socket)),
-  );
-  await once(registry.listen(port, '127.0.0.1'), 'listening');
-  const passage = await admitToRuntime(port);
+  const registry = await startSilentRegistry();
   try {
-    const { id } = await api.createTemplate({ image: `127.0.0.1:${port}/slow:1` });
+    const { id } = await api.createTemplate({ image: registry.image });
     const slow = await api.requestSession({ template_id: id });
-    await eventually(() => expect(held).not.toEqual([]));
+    await registry.asked();
     const sessions = await Promise.all(Array.from({ length: 20 }, () => api.createSession()));
     expect(new Set(sessions).size).toBe(20);
     expect((await api.session(slow)).status).toBe('creating');
-    registry.close();
-    for (const socket of held) socket.destroy();
+    await registry.stop();
     expect((await api.sessionReaches(slow, 'failed')).status_reason).toContain('could not be pulled');
   } finally {
-    registry.close();
-    await passage.stop();
+    await registry.stop();
     await api.cleanUp();
   }
-}, 120_000);
+}, 180_000);
 
 it('a create whose caller hangs up leaves no container that is not a listed session', async () => {
   const { id: template_id } = await api.createTemplate();

@@ -1,57 +1,48 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { eventually } from '@paddock/testing';
-import { countHostProcesses, expectError, storedObjects, useOwnServer } from '../support';
+import {
+  AMPLE_SECONDS,
+  countHostProcesses,
+  expectError,
+  startSilentRegistry,
+  storedObjects,
+  useOwnServer,
+} from '../support';
 
-const IDLE_SECONDS = 3;
-const LIFETIME_SECONDS = 12;
-const RETENTION_SECONDS = 4;
+const IDLE_SECONDS = 2;
+const LIFETIME_SECONDS = 4 * AMPLE_SECONDS;
 
 const { api, server } = useOwnServer({
   PADDOCK_SESSION_IDLE_SECONDS: String(IDLE_SECONDS),
   PADDOCK_SESSION_LIFETIME_SECONDS: String(LIFETIME_SECONDS),
   PADDOCK_SESSION_MIN_TIMEOUT_SECONDS: '1',
-  PADDOCK_WORKSPACE_RETENTION_SECONDS: String(RETENTION_SECONDS),
+  PADDOCK_WORKSPACE_RETENTION_SECONDS: String(AMPLE_SECONDS),
 });
 
 const secondsBetween = (from: string, to: string) => (Date.parse(to) - Date.parse(from)) / 1000;
 
+async function endWithFile(): Promise<string> {
+  const sessionId = await api.requestSession({ timeout: 3600 });
+  await api.stdoutOf(sessionId, 'printf kept > kept.txt');
+  await api.deleteSession(sessionId);
+  return sessionId;
+}
+
 async function expectFilesToExpire(sessionId: string): Promise<void> {
-  await eventually(
-    async () => {
-      expectError(await api.tryDownload(sessionId, 'kept.txt'), 404, 'Sandbox.FileNotFound');
-      expect(storedObjects(server().dataDirectory, sessionId)).toEqual([]);
-    },
-    { timeoutMs: 20_000 },
-  );
+  await eventually(async () => {
+    expectError(await api.tryDownload(sessionId, 'kept.txt'), 404, 'Sandbox.FileNotFound');
+    expect(storedObjects(server().dataDirectory, sessionId)).toEqual([]);
+  });
 }
 
 // These mostly wait, so they wait together.
 describe('clean-up', () => {
-  it.concurrent('terminates an idle session that has no timeout, however often it is looked at', async () => {
-    const session = await api.sessionReaches(await api.requestSession(), 'terminated');
-    expect(session.status_reason).toMatch(/idle/i);
-    expect(secondsBetween(session.last_activity_at, session.updated_at)).toBeGreaterThanOrEqual(IDLE_SECONDS);
-  });
+  let earlier: Record<'old' | 'idle' | 'ended', string>;
 
-  it.concurrent('ends a session as timeout when it has idled for its own timeout', async () => {
-    const session = await api.sessionReaches(await api.requestSession({ timeout: 5 }), 'timeout');
-    expect(session.status_reason).toMatch(/idle/i);
-    expect(secondsBetween(session.last_activity_at, session.updated_at)).toBeGreaterThanOrEqual(5);
-  });
-
-  it.concurrent('counts a running execution as activity, and idles from its end', async () => {
-    const sessionId = await api.requestSession();
-    expect(await api.stdoutOf(sessionId, `sleep ${IDLE_SECONDS + 2}; echo done`)).toBe('done\n');
-    expect(await api.stdoutOf(sessionId, 'echo alive')).toBe('alive\n');
-    await api.sessionReaches(sessionId, 'terminated');
-  });
-
-  it.concurrent('counts uploads as activity', async () => {
-    const sessionId = await api.requestSession();
-    for (const end = Date.now() + (IDLE_SECONDS + 2) * 1000; Date.now() < end; await sleep(200))
-      await api.upload(sessionId, 'tick.txt', 'tick');
-    // On a busy machine, it may have reached its lifetime.
-    expect((await api.session(sessionId)).status_reason ?? '').not.toMatch(/idle/i);
+  beforeAll(async () => {
+    const [ended, old] = await Promise.all([endWithFile(), api.createSession({ timeout: 3600 })]);
+    earlier = { ended, old, idle: await api.createSession({ timeout: AMPLE_SECONDS }) };
+    await server().restart();
   });
 
   it.concurrent('ends a busy session at its lifetime, with its processes', async () => {
@@ -61,42 +52,76 @@ describe('clean-up', () => {
 
     expect(result.status).toBe('failed');
     expect(session).toMatchObject({ status: 'terminated', status_reason: expect.stringMatching(/life/i) });
-    expect(secondsBetween(session.created_at, session.updated_at)).toBeGreaterThanOrEqual(LIFETIME_SECONDS);
+    expect(secondsBetween(session.created_at, session.ended_at)).toBeGreaterThanOrEqual(LIFETIME_SECONDS);
     await eventually(async () => expect(countHostProcesses(sessionId)).toBe(0));
   });
 
+  it.concurrent('keeps the deadlines that were set before a restart', async () => {
+    expect((await api.sessionReaches(earlier.old, 'terminated')).status_reason).toMatch(/life/i);
+    // On a slow machine the restart may outlast its lifetime too, and then either deadline may end it.
+    await eventually(async () => {
+      const { status, created_at, ended_at } = await api.session(earlier.idle);
+      const outlived = secondsBetween(created_at, ended_at) >= LIFETIME_SECONDS;
+      expect(outlived ? ['timeout', 'terminated'] : ['timeout']).toContain(status);
+    });
+    await expectFilesToExpire(earlier.ended);
+  });
+
+  it.concurrent('counts a running execution as activity, and idles from its end', async () => {
+    const sessionId = await api.requestSession({ timeout: AMPLE_SECONDS });
+    const { status, execution_id } = await api.run(sessionId, `sleep ${AMPLE_SECONDS + 2}`);
+    const { completed_at } = await api.read(`/api/v1/executions/${execution_id}/status`);
+    expect(status).toBe('completed');
+
+    await eventually(async () => expect((await api.session(sessionId)).ended_at).not.toBeNull());
+    const { created_at, ended_at } = await api.session(sessionId);
+    expect(Date.parse(ended_at)).toBeGreaterThanOrEqual(
+      Math.min(
+        Date.parse(completed_at) + AMPLE_SECONDS * 1000,
+        Date.parse(created_at) + LIFETIME_SECONDS * 1000,
+      ),
+    );
+  });
+
+  it.concurrent('counts uploads as activity', async () => {
+    const sessionId = await api.createSession({ timeout: AMPLE_SECONDS });
+    for (const end = Date.now() + (AMPLE_SECONDS + 2) * 1000; Date.now() < end; await sleep(500))
+      await api.upload(sessionId, 'tick.txt', 'tick');
+    expect((await api.session(sessionId)).status).toBe('running');
+  });
+
   it.concurrent("keeps an ended session's files for the retention time, then only its record", async () => {
-    const sessionId = await api.requestSession({ timeout: 3600 });
-    await api.stdoutOf(sessionId, 'printf kept > kept.txt');
-    const deletedAt = Date.now();
-    await api.deleteSession(sessionId);
+    const sessionId = await endWithFile();
 
     expect(String(await api.download(sessionId, 'kept.txt'))).toBe('kept');
     await expectFilesToExpire(sessionId);
-    expect(Date.now() - deletedAt).toBeGreaterThanOrEqual(RETENTION_SECONDS * 1000);
-    expect((await api.session(sessionId)).status).toBe('terminated');
+    const { status, ended_at } = await api.session(sessionId);
+    expect(status).toBe('terminated');
+    expect(Date.now() - Date.parse(ended_at)).toBeGreaterThanOrEqual(AMPLE_SECONDS * 1000);
   });
-});
 
-describe('deadlines set before a restart', () => {
-  it('are kept after it', async () => {
-    const [old, idle, ended] = await Promise.all([
-      api.createSession({ timeout: 3600 }),
-      api.createSession({ timeout: 4 }),
-      api.createSession({ timeout: 3600 }),
-    ]);
-    await api.upload(ended, 'kept.txt', 'kept');
-    await api.deleteSession(ended);
+  it.concurrent.each([
+    ['terminated', IDLE_SECONDS, {}],
+    ['timeout', 3, { timeout: 3 }],
+  ])(
+    'ends a session as %s after %i idle seconds, however often it is looked at',
+    async (status, seconds, fields) => {
+      const session = await api.sessionReaches(await api.requestSession(fields), status);
+      expect(session.status_reason).toMatch(/idle/i);
+      expect(secondsBetween(session.last_activity_at, session.ended_at)).toBeGreaterThanOrEqual(seconds);
+    },
+  );
 
-    await server().restart();
-
-    expect((await api.sessionReaches(old, 'terminated')).status_reason).toMatch(/life/i);
-    // On a slow machine the restart may outlast its lifetime too, and then either deadline may end it.
-    await eventually(async () => {
-      const { status, created_at, ended_at } = await api.session(idle);
-      const outlived = Date.parse(ended_at) - Date.parse(created_at) >= LIFETIME_SECONDS * 1000;
-      expect(outlived ? ['timeout', 'terminated'] : ['timeout']).toContain(status);
-    });
-    await expectFilesToExpire(ended);
-  }, 120_000);
+  it.concurrent('does not take a slow start for idle time', async () => {
+    const registry = await startSilentRegistry();
+    try {
+      const { id } = await api.createTemplate({ image: registry.image });
+      const slow = await api.requestSession({ template_id: id, timeout: 1 });
+      await registry.asked();
+      await api.sessionReaches(await api.requestSession({ timeout: 1 }), 'timeout');
+      expect((await api.session(slow)).status).toBe('creating');
+    } finally {
+      await registry.stop();
+    }
+  });
 });

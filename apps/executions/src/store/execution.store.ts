@@ -40,15 +40,9 @@ export class ExecutionStore {
     offset,
   }: ListExecutionsRequest & { session_id: string }): Promise<Page<ExecutionHead>> {
     const where = { session_id, status };
-    return this.database.read(async (reader) => ({
-      items: await reader.find(executions, where, {
-        select: HEAD,
-        order: { sequence: 'DESC' },
-        limit,
-        offset,
-      }),
-      total: await reader.count(executions, where),
-    }));
+    return this.database.read((reader) =>
+      reader.page(executions, where, { select: HEAD, order: { sequence: 'DESC' }, limit, offset }),
+    );
   }
 
   running(sessionId: string): Promise<ExecutionHead | undefined> {

@@ -25,14 +25,9 @@ export class EntryStore {
 
   filesBelow(sessionId: string, folder: string, { limit, offset }: PageRequest): Promise<Page<Entry>> {
     const where = { session_id: sessionId, path: below(folder), kind: 'file' as const };
-    return this.database.read(async (reader) => ({
-      items: await reader.find(entries, where, {
-        order: { modified_at: 'DESC', path: 'ASC' },
-        limit,
-        offset,
-      }),
-      total: await reader.count(entries, where),
-    }));
+    return this.database.read((reader) =>
+      reader.page(entries, where, { order: { modified_at: 'DESC', path: 'ASC' }, limit, offset }),
+    );
   }
 
   /** In order of path, so that a folder comes before what it holds. */

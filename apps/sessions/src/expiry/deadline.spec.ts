@@ -1,14 +1,29 @@
-import { firstDeadlines, idleEnding, lastActivity } from './deadline';
+import { FOR_EVER } from '../store/session.table';
+import { firstDeadlines, idleClockOnEntering, idleEnding, lastActivity } from './deadline';
 
 const MINUTE = 60_000;
 
 describe('deadlines', () => {
-  it('are counted from the creation', () => {
+  it('count the lifetime from the creation, and no idle time yet', () => {
     expect(firstDeadlines(1000, 1800, 21_600)).toEqual({
       idle_limit_ms: 30 * MINUTE,
-      idle_deadline: 1000 + 30 * MINUTE,
+      idle_deadline: FOR_EVER,
       lifetime_deadline: 1000 + 360 * MINUTE,
     });
+  });
+
+  it.each([
+    ['session', 'creating', { idle_deadline: FOR_EVER }],
+    ['session', 'running', { last_activity_at: 5000, idle_deadline: 5000 + MINUTE }],
+    ['session', 'paused', {}],
+    ['session', 'failed', {}],
+    ['sandbox', 'running', { last_activity_at: 5000, idle_deadline: 5000 + MINUTE }],
+    ['sandbox', 'paused', { idle_deadline: FOR_EVER }],
+    ['sandbox', 'terminated', {}],
+  ] as const)('of a %s that becomes %s change by %j', (kind, status, changes) => {
+    const machine = kind === 'sandbox' ? ({} as never) : null;
+    expect(idleClockOnEntering({ idle_limit_ms: MINUTE, machine }, status, 5000)).toEqual(changes);
+    expect(idleClockOnEntering({ idle_limit_ms: null, machine }, status, 5000)).toEqual({});
   });
 
   it('count a running execution, and the end of the last one, as activity', () => {

@@ -1,15 +1,29 @@
-import type { SessionActivity } from '@paddock/contracts';
+import { hasEnded, type SessionActivity, type SessionPhase } from '@paddock/contracts';
 import type { EndedStatus } from '../lifecycle/transitions';
-import type { SessionRow } from '../store/session.table';
+import { FOR_EVER, type SessionRow } from '../store/session.table';
 
 type Deadlines = Pick<SessionRow, 'idle_limit_ms' | 'idle_deadline' | 'lifetime_deadline'>;
 
 export function firstDeadlines(now: number, idleSeconds: number, lifetimeSeconds: number): Deadlines {
   return {
     idle_limit_ms: idleSeconds * 1000,
-    idle_deadline: now + idleSeconds * 1000,
+    idle_deadline: FOR_EVER,
     lifetime_deadline: now + lifetimeSeconds * 1000,
   };
+}
+
+/**
+ * The idle time counts from each moment that it begins to run, since a pull or a start may take longer than the
+ * limit. A paused session still idles to its end. A paused sandbox is where idling would have taken it.
+ */
+export function idleClockOnEntering(
+  { idle_limit_ms, machine }: Pick<SessionRow, 'idle_limit_ms' | 'machine'>,
+  status: SessionPhase,
+  now: number,
+): Partial<Pick<SessionRow, 'idle_deadline' | 'last_activity_at'>> {
+  if (idle_limit_ms === null || hasEnded({ status })) return {};
+  if (status === 'running') return { last_activity_at: now, idle_deadline: now + idle_limit_ms };
+  return status === 'creating' || machine ? { idle_deadline: FOR_EVER } : {};
 }
 
 /** When a session was last in use. One with an execution that has not ended is in use now. */

@@ -20,10 +20,9 @@ export class SandboxStore {
       // No key or value can hold a quote mark, so a pair's JSON is found only where that pair is.
       metadata: { contains: metadata.map((pair) => pair.map((text) => JSON.stringify(text)).join(':')) },
     };
-    return this.database.read(async (reader) => ({
-      items: await reader.find(sessions, where, { order: { sequence: 'DESC' }, limit, offset }),
-      total: await reader.count(sessions, where),
-    }));
+    return this.database.read((reader) =>
+      reader.page(sessions, where, { order: { sequence: 'DESC' }, limit, offset }),
+    );
   }
 
   patchMetadata(id: string, changes: Record<string, string | null>): Promise<SessionRow> {

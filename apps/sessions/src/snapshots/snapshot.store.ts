@@ -28,10 +28,9 @@ export class SnapshotStore {
 
   list({ sandbox_id, name, phases, limit, offset }: SnapshotQuery): Promise<Page<SnapshotRow>> {
     const where = { purpose: 'snapshot' as const, sandbox_id, name, phase: phases && { in: phases } };
-    return this.database.read(async (reader) => ({
-      items: await reader.find(snapshots, where, { order: { sequence: 'DESC' }, limit, offset }),
-      total: await reader.count(snapshots, where),
-    }));
+    return this.database.read((reader) =>
+      reader.page(snapshots, where, { order: { sequence: 'DESC' }, limit, offset }),
+    );
   }
 
   due(now: number): Promise<SnapshotRow[]> {

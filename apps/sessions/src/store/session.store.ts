@@ -12,11 +12,12 @@ import {
 } from '@paddock/contracts';
 import { Bus, Outbox } from '@paddock/messaging';
 import { Database, type Transaction, type Where } from '@paddock/persistence';
+import { idleClockOnEntering } from '../expiry/deadline';
 import { changesOnEntering, eventOnEntering, statusesBefore, type Move } from '../lifecycle/transitions';
 import { snapshots } from '../snapshots/snapshot.table';
 import { observeCreation, observeMove } from './observe-sessions';
 import { toEventData } from './session-views';
-import { FOR_EVER, sessions, type SessionRow } from './session.table';
+import { sessions, type SessionRow } from './session.table';
 
 const DUE_BATCH = 200;
 const KEPT_TRANSITIONS = 50;
@@ -44,10 +45,9 @@ export class SessionStore {
       template_id,
       status: status && { in: SESSION_PHASES.filter((phase) => statusOfPhase(phase) === status) },
     };
-    return this.database.read(async (reader) => ({
-      items: await reader.find(sessions, where, { order: { sequence: 'DESC' }, limit, offset }),
-      total: await reader.count(sessions, where),
-    }));
+    return this.database.read((reader) =>
+      reader.page(sessions, where, { order: { sequence: 'DESC' }, limit, offset }),
+    );
   }
 
   countLive(templateId: string): Promise<number> {
@@ -92,11 +92,8 @@ export class SessionStore {
       const before = await transaction.findOne(sessions, { ...guard, id }, { lock: true });
       if (!before || !statusesBefore(move.status).includes(before.status)) return undefined;
       // Never the same time twice, so that a node can tell which of two commands was decided later.
-      const changes = changesOnEntering(move, Math.max(Date.now(), before.updated_at + 1));
-      // A sandbox is idle only while it runs.
-      if (before.details?.idle_pause && !hasEnded(move))
-        changes.idle_deadline =
-          move.status === 'running' ? Date.now() + (before.idle_limit_ms ?? 0) : FOR_EVER;
+      const now = Math.max(Date.now(), before.updated_at + 1);
+      const changes = { ...changesOnEntering(move, now), ...idleClockOnEntering(before, move.status, now) };
       const row = { ...before, ...changes };
       ({ pool } = before);
       await alongside?.(transaction, row);

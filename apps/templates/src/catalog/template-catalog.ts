@@ -54,13 +54,11 @@ export class TemplateCatalog {
     return toTemplate(row);
   }
 
-  list({ limit, offset }: PageRequest): Promise<Page<Template>> {
-    return this.database.read(async (reader) => ({
-      items: (await reader.find(templates, {}, { order: { sequence: 'DESC' }, limit, offset })).map(
-        toTemplate,
-      ),
-      total: await reader.count(templates, {}),
-    }));
+  async list({ limit, offset }: PageRequest): Promise<Page<Template>> {
+    const { items, total } = await this.database.read((reader) =>
+      reader.page(templates, {}, { order: { sequence: 'DESC' }, limit, offset }),
+    );
+    return { items: items.map(toTemplate), total };
   }
 
   update(id: string, changes: UpdateTemplateRequest): Promise<Template> {
