@@ -17,6 +17,8 @@ def pass_on(message: dict) -> None:
         print(content["text"], end="", file=getattr(sys, content["name"]), flush=True)
     elif kind in ("execute_result", "display_data"):
         send(type="result", data=content["data"])
+    elif kind == "execute_input":
+        send(type="begun")
     elif kind == "error":
         send(type="error", ename=content["ename"], evalue=content["evalue"], traceback=content["traceback"])
 

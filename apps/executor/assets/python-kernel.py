@@ -129,6 +129,7 @@ def main() -> None:
         try:
             try:
                 signal.signal(signal.SIGINT, signal.default_int_handler)
+                send(type="begun")
                 run(cell[:-1].decode(), f"<cell {count}>")
             finally:
                 signal.signal(signal.SIGINT, lambda *_: None)

@@ -1,3 +1,4 @@
+import { writeSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { Session, type Runtime } from 'node:inspector';
 import { Socket } from 'node:net';
@@ -7,8 +8,9 @@ import { runInThisContext } from 'node:vm';
 import type { KernelMessage } from './kernel/messages';
 import { IMPORT_FUNCTION, rewriteImports } from './kernel/rewrite-imports';
 
-const cells = new Socket({ fd: 3, writable: false }).setEncoding('utf8');
-const messages = new Socket({ fd: 4, readable: false });
+const [CELLS, MESSAGES] = [3, 4];
+const cells = new Socket({ fd: CELLS, writable: false }).setEncoding('utf8');
+const messages = new Socket({ fd: MESSAGES, readable: false });
 const inspector = new Session();
 const INTERRUPT = Object.assign(new Error('The code was interrupted.'), {
   name: 'KeyboardInterrupt',
@@ -18,9 +20,8 @@ const hidden = globalThis as Record<symbol, unknown>;
 const [START, VALUE] = [Symbol.for('paddock.start'), Symbol.for('paddock.value')];
 let interrupt: (() => void) | undefined;
 
-function send(message: KernelMessage): void {
-  messages.write(`${JSON.stringify(message)}\n`);
-}
+const lineOf = (message: KernelMessage): string => `${JSON.stringify(message)}\n`;
+const send = (message: KernelMessage): void => void messages.write(lineOf(message));
 
 /** The inspector gives a description of a value. This fetches the value itself. */
 function valueOf({ objectId, value, unserializableValue }: Runtime.RemoteObject): unknown {
@@ -43,12 +44,15 @@ function evaluate(expression: string): Promise<{ value: unknown }> {
   return new Promise((resolve, reject) => {
     interrupt = (): void => reject(INTERRUPT);
     const options = { expression, replMode: true, objectGroup: 'cell' };
-    hidden[START] = (): void =>
+    hidden[START] = (): void => {
+      // Not through the stream, which an interrupt in the middle would leave stuck.
+      writeSync(MESSAGES, lineOf({ type: 'begun' }));
       inspector.post('Runtime.evaluate', options as Runtime.EvaluateParameterType, (error, reply) => {
         if (error) reject(INTERRUPT);
         else if (reply.exceptionDetails) reject(valueOf(reply.result));
         else resolve({ value: valueOf(reply.result) });
       });
+    };
     try {
       // Only this can stop a loop that never yields.
       runInThisContext('globalThis[Symbol.for("paddock.start")]()', { breakOnSigint: true });

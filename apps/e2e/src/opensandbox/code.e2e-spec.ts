@@ -16,6 +16,7 @@ describe.each([
     fail: 'missing',
     ename: 'NameError',
     spin: 'open("/tmp/python", "w")\nwhile True: pass',
+    pid: 'import os; print(os.getpid())',
     exit: 'import os; os._exit(1)',
   },
   {
@@ -25,6 +26,7 @@ describe.each([
     fail: 'missing',
     ename: 'ReferenceError',
     spin: 'require("fs").writeFileSync("/tmp/javascript", ""); for (;;);',
+    pid: 'console.log(process.pid)',
     exit: 'process.exit(1)',
   },
   {
@@ -34,6 +36,7 @@ describe.each([
     fail: 'let a: = 1',
     ename: 'SyntaxError',
     spin: 'require("fs").writeFileSync("/tmp/typescript", ""); await new Promise<void>(() => {})',
+    pid: 'console.log(process.pid)',
     exit: 'process.exit(1)',
   },
   {
@@ -43,9 +46,29 @@ describe.each([
     fail: 'false',
     ename: 'CommandExecError',
     spin: 'touch /tmp/bash; while :; do sleep 1; done',
+    pid: 'echo $$',
     exit: 'exit 1',
   },
-])('a $language context', ({ language, set, print, fail, ename, spin, exit }) => {
+])('a $language context', ({ language, set, print, fail, ename, spin, pid, exit }) => {
+  it('keeps its variables through an interrupt that comes before its interpreter has read the code', async () => {
+    const { id, run } = await context(language);
+    await run(set);
+    const own = (await run(pid)).stdout.join('').trim();
+    await sandbox().output(`kill -STOP ${own}`);
+    const { url, headers } = await sandbox().endpoint(44772);
+    const body = JSON.stringify({
+      code: spin.replace(`/tmp/${language}`, '/tmp/early'),
+      context: { id, language },
+    });
+    const begun = await fetch(`${url}/code`, { method: 'POST', headers, body });
+    const interrupted = sandbox().execd('DELETE', `/code?id=${id}`);
+    await sandbox().output(`sleep 0.2; kill -CONT ${own}`);
+
+    expect(await begun.text()).toContain('KeyboardInterrupt');
+    expectStatus(await interrupted, 200);
+    expect((await run(print)).stdout.join('')).toBe('42\n');
+  });
+
   it('keeps its variables through an error and an interrupt, and starts afresh when its interpreter dies', async () => {
     const { id, run } = await context(language);
     expect((await run(set)).events.map(({ type }) => type)).toEqual(['init', 'execution_complete']);

@@ -2,4 +2,6 @@
 export type KernelMessage =
   | { type: 'result'; data: Record<string, string> }
   | { type: 'error'; ename: string; evalue: string; traceback: string[] }
+  /** From now on an interrupt reaches the cell. */
+  | { type: 'begun' }
   | { type: 'done' };

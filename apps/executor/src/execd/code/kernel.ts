@@ -11,7 +11,7 @@ const INTERRUPT_GRACE_MS = 5000;
 
 export interface Listener {
   output(stream: 'stdout' | 'stderr', text: string): void;
-  message(message: Exclude<KernelMessage, { type: 'done' }>): void;
+  message(message: Exclude<KernelMessage, { type: 'begun' | 'done' }>): void;
 }
 
 /** A process that runs one cell at a time. What it writes between cells is dropped. */
@@ -20,6 +20,8 @@ export class Kernel {
   /** Settles once it has started, and again after each cell. */
   idle: Promise<void>;
   private finish!: () => void;
+  private begun = false;
+  private interruptWaits = false;
 
   constructor(
     workload: Workload,
@@ -69,7 +71,9 @@ export class Kernel {
 
   async interrupt(): Promise<void> {
     if (!this.listener) return;
-    this.process.signal('SIGINT');
+    // Before the cell has begun, the kernel would ignore the signal.
+    if (this.begun) this.process.signal('SIGINT');
+    else this.interruptWaits = true;
     const timer = setTimeout(() => this.process.signal('SIGKILL'), INTERRUPT_GRACE_MS);
     await this.idle;
     clearTimeout(timer);
@@ -81,13 +85,20 @@ export class Kernel {
     try {
       const message = JSON.parse(line) as KernelMessage;
       if (message.type === 'done') this.settle();
+      else if (message.type === 'begun') this.begin();
       else this.listener?.message(message);
     } catch {
       // The code itself wrote to the descriptor.
     }
   }
 
+  private begin(): void {
+    if (this.interruptWaits) this.process.signal('SIGINT');
+    this.begun = true;
+  }
+
   private settle(): void {
+    this.begun = this.interruptWaits = false;
     this.listener = undefined;
     this.finish();
   }
