@@ -129,7 +129,12 @@ export class PortProxy {
     while (route.asleep && !caller.destroyed && Date.now() < deadline)
       route = await this.bus.request(Sandboxes.wake, { id });
     if (route.idle_seconds && !caller.destroyed) {
-      const touch = (): void => void this.bus.request(Sandboxes.route, { id }).catch(() => undefined);
+      // If a touch came too late, the sandbox is frozen with this request in it.
+      const touch = (): void =>
+        void this.bus
+          .request(Sandboxes.route, { id })
+          .then(({ asleep }) => (asleep ? this.bus.request(Sandboxes.wake, { id }) : undefined))
+          .catch(() => undefined);
       const timer = setInterval(touch, route.idle_seconds * 250);
       caller.once('close', () => clearInterval(timer));
     }

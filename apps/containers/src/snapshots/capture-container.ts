@@ -20,6 +20,12 @@ import { Artifacts } from './artifacts';
 const ANSWER_MS = 3000;
 const REMEMBERED_MS = 600_000;
 
+interface Job {
+  /** Resolves once the container's code can no longer add to what is saved. */
+  stilled: Promise<void>;
+  outcome: Promise<CaptureProgress>;
+}
+
 const replaced = (): PaddockError =>
   new PaddockError('conflict', 'Its container was restarted or thawed while it was being saved.');
 
@@ -27,7 +33,7 @@ const replaced = (): PaddockError =>
 @Injectable()
 export class CaptureContainer {
   /** By their prefixes, which no two snapshots share. */
-  private readonly jobs = new Map<string, Promise<CaptureProgress>>();
+  private readonly jobs = new Map<string, Job>();
 
   constructor(
     private readonly node: LocalNode,
@@ -38,10 +44,13 @@ export class CaptureContainer {
   ) {}
 
   capture(request: CaptureRequest): Promise<CaptureProgress> {
-    const job =
+    const { stilled, outcome } =
       this.jobs.get(request.location.prefix) ??
       this.begin(this.inventory.serving(request.container_id), request);
-    return Promise.race([job, sleep(ANSWER_MS, { phase: 'Committing' } as const, { ref: false })]);
+    const committing = sleep(ANSWER_MS, undefined, { ref: false })
+      .then(() => stilled)
+      .then((): CaptureProgress => ({ phase: 'Committing' }));
+    return Promise.race([outcome, committing]);
   }
 
   /** Removes a container, unless it has run since it was captured. */
@@ -53,14 +62,16 @@ export class CaptureContainer {
   }
 
   async discard(location: SnapshotLocation): Promise<void> {
-    await this.jobs.get(location.prefix);
+    await this.jobs.get(location.prefix)?.outcome;
     await this.artifacts.discard(location);
   }
 
-  private begin(container: Container, request: CaptureRequest): Promise<CaptureProgress> {
+  private begin(container: Container, request: CaptureRequest): Job {
     const { prefix } = request.location;
-    const job = this.artifacts
-      .inScratchFolder((folder) => this.save(container, request, folder))
+    let onStill = (): void => undefined;
+    const stilled = new Promise<void>((resolve) => (onStill = resolve));
+    const outcome = this.artifacts
+      .inScratchFolder((folder) => this.save(container, request, folder, onStill))
       .then(
         (manifest): CaptureProgress => ({ phase: 'Ready', manifest }),
         (error: unknown): CaptureProgress => {
@@ -74,14 +85,20 @@ export class CaptureContainer {
         },
       )
       .finally(() => setTimeout(() => this.jobs.delete(prefix), REMEMBERED_MS).unref());
+    const job = { stilled, outcome };
     this.jobs.set(prefix, job);
     return job;
   }
 
-  private async save(container: Container, request: CaptureRequest, folder: string): Promise<Manifest> {
+  private async save(
+    container: Container,
+    request: CaptureRequest,
+    folder: string,
+    onStill: () => void,
+  ): Promise<Manifest> {
     const { location, run_on, decided_at } = request;
     const captured = await this.freezing
-      .whileFrozen(container, decided_at, () => this.write(container, request, folder))
+      .whileFrozen(container, decided_at, () => this.write(container, request, folder, onStill))
       .finally(() => run_on && this.freezing.set(container, false, decided_at + 0.5));
     if (!captured) throw new PaddockError('conflict', 'A later decision has overtaken it.');
     const parts: Manifest['parts'] = [];
@@ -96,11 +113,13 @@ export class CaptureContainer {
     container: Container,
     { mode, run_on }: CaptureRequest,
     folder: string,
+    onStill: () => void,
   ): Promise<Pick<Manifest, 'fit' | 'incarnation'>> {
     const { runtime } = this.node;
     const { id, owner } = container;
     if (!run_on && owner) await runtime.volumes.hold(id, owner.session_id);
     await (mode === 'Hibernate' ? container.disconnect() : runtime.freeze(id, true));
+    onStill();
     const incarnation = (await runtime.inspect(id))?.incarnation;
     const fit = await runtime.capture(id, mode, folder);
     if (!incarnation || (await runtime.inspect(id))?.incarnation !== incarnation) throw replaced();

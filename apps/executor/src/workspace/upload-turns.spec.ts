@@ -16,7 +16,7 @@ it('writes a second upload for a path only once the first is confirmed, has fail
   expect(await after(100)).toBe('other 1');
   turns.confirm('a', '1');
   expect(await after(100)).toBe('other 1 2');
-  expect(await after(5000)).toBe('other 1 2 3');
+  expect(await after(15_000)).toBe('other 1 2 3');
   turns.confirm('a', '2');
   expect(await after(100)).toBe('other 1 2 3');
 });

@@ -1,5 +1,5 @@
 /** An upload whose record failed is never confirmed. */
-const CONFIRMATION_MS = 5000;
+const CONFIRMATION_MS = 15_000;
 
 /**
  * An upload is written here, then recorded by any replica, then confirmed. If a second one for the path were written

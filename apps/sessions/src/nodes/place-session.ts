@@ -22,7 +22,7 @@ const placements = new Counter({
 });
 
 /** Within the deadline of the create that it serves. */
-const PLACING_MS = 6000;
+const PLACING_MS = 8000;
 
 /** The stored reports only rank the nodes. Each node admits for itself, which is what makes admission atomic. */
 @Injectable()
@@ -50,14 +50,19 @@ export class PlaceSession {
       ),
     );
     const refusals: PaddockError[] = [];
-    for (const { node_name: node } of withTheVolumes(
+    const turns = withTheVolumes(
       withAffinity(candidates, affinity),
       all.map(({ report }) => report),
       needs.machine,
-    )) {
-      if (Date.now() > deadline) throw new PaddockError('unavailable', 'The nodes did not answer in time.');
+    );
+    for (const [turn, { node_name: node }] of turns.entries()) {
+      const leftMs = deadline - Date.now();
+      if (leftMs < Containers.reserve.timeoutMs)
+        throw new PaddockError('unavailable', 'The nodes did not answer in time.');
+      // A slow node is passed over for the next. The last is waited for, since it may only be busy.
+      const timeoutMs = turn === turns.length - 1 ? leftMs : Containers.reserve.timeoutMs;
       try {
-        const { warm, ...placement } = await this.bus.request(Containers.reserve, needs, { node });
+        const { warm, ...placement } = await this.bus.request(Containers.reserve, needs, { node, timeoutMs });
         placements.inc({ result: warm ? 'hit' : 'miss' });
         return { placement, warm };
       } catch (error) {

@@ -80,7 +80,7 @@ export const Containers = {
   /** Throws `invalid`, with the modes that the container has, unless that is one of them. */
   checkMode: subject<{ container_id: string; mode: PauseMode }>('containers', 'check-mode', onNode),
   /** Freezes and saves a machine. It answers within seconds, and is repeated until that has ended. */
-  capture: subject<CaptureRequest, CaptureProgress>('containers', 'capture', { ...onNode, timeoutMs: 6000 }),
+  capture: subject<CaptureRequest, CaptureProgress>('containers', 'capture', { ...onNode, timeoutMs: 8000 }),
   /** Removes a container that was captured. Throws `conflict` if it has run since. It goes on past the deadline, and is repeated. */
   release: subject<{ container_id: string; incarnation: string }>('containers', 'release', onNode),
   /** Deletes all that is stored under a snapshot's prefix. */
