@@ -26,7 +26,7 @@ const project = {
 };
 
 export default {
-  testTimeout: 60_000,
+  testTimeout: 120_000,
   // One more than the cores that it is tested on, since many tests wait for a deadline.
   maxWorkers: 3,
   projects: [

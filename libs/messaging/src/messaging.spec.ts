@@ -131,6 +131,7 @@ describe('requests over NATS', () => {
     const reply = await client.connection.request(
       Hold.name,
       JSON.stringify({ pattern: Hold.name, id: '1', data }),
+      { timeout: 30_000 },
     );
     expect(reply.json()).toMatchObject({ err: { kind: 'unavailable' } });
     expect(held).toHaveLength(0);

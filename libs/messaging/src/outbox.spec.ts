@@ -82,10 +82,10 @@ describe('the outbox and its consumers', () => {
     consume((id) => seen.push(id));
     await add('before');
     await eventually(() => expect(seen).toEqual(['before']));
-    await Promise.all([
-      nats.restart(),
-      eventually(() => expect(bus.connectedSince).toBeUndefined()).then(() => add('during')),
-    ]);
+    await nats.process.end();
+    await eventually(() => expect(bus.connectedSince).toBeUndefined());
+    await add('during');
+    await nats.process.start();
     await eventually(() => expect(seen).toContain('during'), { timeoutMs: 40_000 });
   });
 

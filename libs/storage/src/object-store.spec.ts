@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { MIB } from '@paddock/contracts';
-import { startS3 } from '@paddock/testing';
+import { eventually, startS3 } from '@paddock/testing';
 import { FolderStore } from './folder-store';
 import type { ObjectStore } from './object-store';
 import { S3Store } from './s3-store';
@@ -28,7 +28,7 @@ describe.each(['folder', 's3'])('the %s store', (kind) => {
         region: env.AWS_REGION,
       });
     }
-    await store.check();
+    await eventually(() => store.check());
   }, 120_000);
 
   afterAll(async () => {

@@ -43,7 +43,7 @@ if (role === 'internet') {
   for (const server of [plain, createHttpsServer({ key, cert }, serve).listen(443, '::')])
     new WebSocketServer({ server }).on('connection', (socket, { url, headers }) => {
       note({ url, headers });
-      socket.send(`you are ${headers.authorization}`);
+      socket.send(`you are ${headers.authorization}`, () => socket.terminate());
     });
   createServer((socket) => socket.on('error', () => undefined).pipe(socket)).listen(7, '::');
   const echo = createSocket('udp6').on('message', (bytes, from) => {

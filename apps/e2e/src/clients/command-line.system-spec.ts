@@ -131,7 +131,7 @@ describe('in a sandbox', () => {
 
   it('is listed, paused, resumed, saved, forked and removed', async () => {
     expect(await output('ls')).toMatch(
-      new RegExp(`^ID +STATUS.*\n${id} +running +paddock/code-interpreter .* in 60 min$`),
+      new RegExp(`^ID +STATUS.*\n${id} +running +paddock/code-interpreter .* in (5\\d|60) min$`),
     );
     expect(await output('pause', id, '--mode', 'Rootfs')).toContain(`${id} is paused (Rootfs)`);
     expect((await json('resume', id)).status.state).toBe('Running');

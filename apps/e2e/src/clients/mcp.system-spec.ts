@@ -97,9 +97,9 @@ describe('over stdio', () => {
   );
 
   it('stops code whose call is given up, and still has its variables', async () => {
-    await expect(agent.call('run_code', { code: 'time.sleep(400)' }, { timeout: 300 })).rejects.toThrow(
-      'timed out',
-    );
+    await expect(
+      agent.call('run_code', { code: 'import time; time.sleep(400)' }, { timeout: 300 }),
+    ).rejects.toThrow('timed out');
     expect(await text('run_code', { code: 'x' })).toBe('6\n');
   });
 

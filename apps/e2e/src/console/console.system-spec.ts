@@ -41,6 +41,9 @@ it('asks for the key, and then shows that nothing runs', async () => {
 
 it('shows sessions, their usage and the charts as they change', async () => {
   const { sessions, executions, sandboxes } = paddock();
+  await eventually(async () =>
+    expect((await api.read('/api/v1/containers', { status: 'warm' })).total).toBe(2),
+  );
   const ids = [];
   for (const template_id of ['python-basic', 'nodejs-basic', 'python-basic']) {
     ids.push((await sessions.create({ template_id })).session_id);

@@ -35,7 +35,12 @@ describe('the events of a session that runs code once', () => {
   beforeAll(async () => {
     nats = await connectAsSubscriber();
     nats.subscribe('paddock.events.>', {
-      callback: (_error, message) => received.push({ subject: message.subject, event: message.json() }),
+      callback: (_error, message) => {
+        const event: any = message.json();
+        // Each replica may relay it. A repeat has the same id.
+        if (!received.some((earlier) => earlier.event.id === event.id))
+          received.push({ subject: message.subject, event });
+      },
     });
     await nats.flush();
     stream = await openEventStream(api.url);

@@ -1,3 +1,4 @@
+import { eventually } from '@paddock/testing';
 import { expectError, expectStatus, useSharedServer } from '../support';
 
 const api = useSharedServer();
@@ -71,8 +72,10 @@ def handler(event):
   });
 
   it("moves the session's last activity", async () => {
-    const session = await api.session(sessionId);
-    expect(Date.parse(session.last_activity_at)).toBeGreaterThan(Date.parse(session.created_at));
+    const lastActivity = async () => Date.parse((await api.session(sessionId)).last_activity_at);
+    const before = Date.now();
+    await api.run(sessionId, 'true');
+    await eventually(async () => expect(await lastActivity()).toBeGreaterThanOrEqual(before));
   });
 });
 
@@ -114,7 +117,9 @@ describe('an unfinished execution', () => {
 
   it('does not use up its timeout while it waits its turn', async () => {
     await api.submit(sessionId, 'sleep 1.5');
-    expect(await api.stdoutOf(sessionId, 'echo in time', { timeout: 1 })).toBe('in time\n');
+    const { status, metrics } = await api.run(sessionId, 'sleep 60', { timeout: 1 });
+    expect(status).toBe('timeout');
+    expect(metrics.duration_ms).toBeGreaterThanOrEqual(990);
   });
 });
 

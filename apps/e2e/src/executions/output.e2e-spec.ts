@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { text } from 'node:stream/consumers';
-import { openRequest, readReply, responseTo, sha256, useSharedServer } from '../support';
+import { AMPLE_SECONDS, openRequest, readReply, responseTo, sha256, useSharedServer } from '../support';
 
 const LIMIT = 10 * 1024 * 1024;
 
@@ -41,17 +41,23 @@ describe('output', () => {
     });
   });
 
-  it.each([
-    ['python', 'import time\ndef handler(event):\n    print("started")\n    time.sleep(60)', 2],
-    ['javascript', 'console.log("started"); for (;;);', 1],
-    ['shell', 'trap "" TERM; echo started; sleep 60', 1],
-  ])('that %s never flushed survives a timeout', async (language, code, timeout) => {
-    expect(await api.run(sessionId, code, { language, timeout })).toMatchObject({
-      status: 'timeout',
-      error_code: 'Sandbox.ExecTimeout',
-      stdout: 'started\n',
-      stderr: expect.stringMatching(/time/i),
-    });
+  it('that was never flushed survives a timeout', async () => {
+    const results = await Promise.all(
+      Object.entries({
+        python: 'import time\ndef handler(event):\n    print("started")\n    time.sleep(60)',
+        javascript: 'console.log("started"); Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0)',
+        shell: 'trap "" TERM; echo started; sleep 60',
+      }).map(async ([language, code]) =>
+        api.run(await api.createSession(), code, { language, timeout: AMPLE_SECONDS }),
+      ),
+    );
+    for (const result of results)
+      expect(result).toMatchObject({
+        status: 'timeout',
+        error_code: 'Sandbox.ExecTimeout',
+        stdout: 'started\n',
+        stderr: expect.stringMatching(/time/i),
+      });
   });
 
   it('is whole at 10 MiB, and cut and flagged beyond, for each stream', async () => {
@@ -65,7 +71,7 @@ describe('output', () => {
 
   it('of an endless writer is capped, and a slow reader of it holds nobody up', async () => {
     const outgoing = openRequest(api.url, 'POST', `/api/v1/sessions/${sessionId}/execute?wait=true`);
-    outgoing.end(JSON.stringify({ language: 'shell', code: 'yes', timeout: 5 }));
+    outgoing.end(JSON.stringify({ language: 'shell', code: 'yes', timeout: AMPLE_SECONDS }));
     const unread = await responseTo(outgoing);
 
     expect(await api.stdoutOf(sessionId, 'echo next')).toBe('next\n');

@@ -51,9 +51,11 @@ describe("an execution's children", () => {
   });
 
   it('are killed at a timeout, before they can do more', async () => {
-    const result = await api.run(sessionId, '(sleep 3; touch late) & wait', { timeout: 1 });
+    const result = await api.run(sessionId, '(until [ -e go ]; do sleep 0.05; done; touch late) & wait', {
+      timeout: 1,
+    });
     expect(result.status).toBe('timeout');
-    expect(await api.stdoutOf(sessionId, 'sleep 2.5; ls')).toBe('');
+    expect(await api.stdoutOf(sessionId, 'touch go; sleep 1; rm go; ls')).toBe('');
   });
 });
 

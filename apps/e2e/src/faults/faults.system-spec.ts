@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { copyFileSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -71,7 +71,8 @@ const faults: Record<string, () => Promise<unknown>> = {
     const { node } = await busyNode();
     await killAndRestart(node.process, async () => {
       const inits = containersOf(node).flatMap((id) => containerPids(id).slice(0, 1));
-      for (const pid of inits) process.kill(pid, 'SIGKILL');
+      // One that was being removed may be gone by now.
+      spawnSync('sh', ['-c', `kill -KILL ${inits.join(' ')}`]);
     });
   },
   async cutOff() {

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { exchange, fileForm, type Reply, type RequestOptions } from '../support';
 
 /** No request that does not wait for a result may take this long, whatever is down. */
-const HANG_MS = 45_000;
+const HANG_MS = 75_000;
 const GIVE_UP_MS = 180_000;
 
 /** Callers who keep executing and uploading, retry what fails as a careful client would, and note what was acknowledged. */

@@ -1,5 +1,5 @@
 import { eventually, startCluster, type Cluster } from '@paddock/testing';
-import { ApiClient, containerPids, expectStatus } from '../support';
+import { ApiClient, containerPids, countHostProcesses, expectStatus } from '../support';
 
 const WAIT = { timeoutMs: 60_000 };
 
@@ -21,7 +21,13 @@ afterAll(() => cluster?.stop(), 120_000);
 
 it('a new session goes to the less loaded node, and never to one that is drained', async () => {
   const first = await nodeOf(await api.createSession());
-  await eventually(async () => expect((await describeNode(first)).usage.sessions).toBe(1));
+  await eventually(async () => {
+    const { nodes } = await api.read('/api/v1/nodes');
+    expect(nodes.map(({ usage, failed_checks }) => [usage.sessions, failed_checks]).sort()).toEqual([
+      [0, 0],
+      [1, 0],
+    ]);
+  });
   const second = await nodeOf(await api.createSession());
   expect(second).not.toBe(first);
   expectStatus(await api.request('POST', `/api/v1/nodes/${first}/drain`), 200);
@@ -34,8 +40,10 @@ it('a node that stays cut off is written off, and its work moves with its files 
   const { runtime_node: lost, container_id: abandoned } = await api.session(session);
   const { line } = cluster.replicas.find(({ name }) => name === lost)!;
   await api.upload(session, 'input', 'kept');
-  const id = await api.submit(session, 'test -e moved || exec sleep 100; cat input', { timeout: 5 });
-  await eventually(() => expect(containerPids(abandoned).length).toBeGreaterThan(4));
+  const id = await api.submit(session, `test -e moved || exec -a ${session} sleep 100; cat input`, {
+    timeout: 12,
+  });
+  await eventually(() => expect(countHostProcesses(session)).toBe(1));
 
   line!.cut();
   await eventually(async () => expect(await describeNode(lost)).toMatchObject({ status: 'unhealthy' }), WAIT);

@@ -23,7 +23,7 @@ function filesIn(folder: string): string[] {
 const has = (folder: string, pattern: RegExp) => () => filesIn(folder).some((path) => pattern.test(path));
 
 async function until(holds: () => unknown): Promise<void> {
-  for (const deadline = Date.now() + 20_000; !(await holds()); await sleep(2))
+  for (const deadline = Date.now() + WAIT.timeoutMs; !(await holds()); await sleep(2))
     if (Date.now() > deadline) throw new Error(`The step was never reached: ${holds}`);
 }
 
@@ -72,6 +72,7 @@ it.each([
       ],
     ].filter((_step, index) => FULL || index === shortStep);
     for (const [inPause, inResume] of steps) {
+      await api.health();
       await eventually(
         () => expect([...filesIn('snapshots'), ...filesIn('node/transfers')]).toEqual([]),
         WAIT,
@@ -81,15 +82,15 @@ it.each([
         ['pause', inPause, 'Paused'],
         ['resume', inResume, 'Running'],
       ] as const) {
-        await eventually(
-          () => api.read('/health').then(({ status }) => expect(status).toBe('healthy')),
-          WAIT,
-        );
+        await api.health();
         const asked = api.post(
           `${sandbox.path}/${action}`,
           action === 'pause' ? { operatingMode } : undefined,
         );
-        await until(step);
+        let answered = false;
+        void asked.finally(() => (answered = true));
+        // A step may pass while this process is held up. The kill then comes after the last one.
+        await until(async () => (await step()) || (answered && (await is(state)())));
         signal(service, 'SIGKILL');
         await asked;
         await sandbox.reaches(state);
@@ -134,7 +135,7 @@ it('a full store leaves a sandbox running, and a damaged artifact leaves it paus
     await sandbox.resume();
     expect(await sandbox.output('md5sum -c /sum')).toBe('/large: OK');
   }
-});
+}, 180_000);
 
 it('a container that has run since it was captured is not removed', async () => {
   const daemon = (docker ??= await startDocker());

@@ -1,5 +1,5 @@
 import { eventually } from '@paddock/testing';
-import { countHostProcesses, expectError, itOnThisHost, useSharedServer } from '../support';
+import { AMPLE_SECONDS, countHostProcesses, expectError, itOnThisHost, useSharedServer } from '../support';
 
 const api = useSharedServer();
 let sessionId: string;
@@ -50,7 +50,9 @@ def handler(event):
     ['failed', 'exit 1'],
     ['timeout', 'sleep 30'],
   ])('are saved when the execution ends as %s', async (status, ending) => {
-    const result = await api.run(sessionId, `printf partial > ${status}.txt; ${ending}`, { timeout: 1 });
+    const result = await api.run(sessionId, `printf partial > ${status}.txt; ${ending}`, {
+      timeout: AMPLE_SECONDS,
+    });
     expect([result.status, pathsOf(result)]).toEqual([status, [`${status}.txt`]]);
     expect(await textOf(`${status}.txt`)).toBe('partial');
   });

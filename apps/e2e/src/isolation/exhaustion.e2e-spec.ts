@@ -17,7 +17,7 @@ describe('a session that uses up what it has', () => {
   beforeAll(async () => {
     server = await startPaddock({ env: { PADDOCK_SESSION_MIN_DISK: '64Mi', PADDOCK_WARM_POOLS: 'none' } });
     api = new ApiClient(server);
-    const { limits } = await api.read('/health');
+    const { limits } = await api.health();
     // Limits need root. Without them, nothing below may run.
     expect(
       Object.entries<any>(limits)
@@ -52,7 +52,7 @@ describe('a session that uses up what it has', () => {
     const before = await api.session(session);
     const result = await api.run(
       session,
-      `for i in $(seq 24); do python3 -c 'import time; x = b"x" * (24 << 20); time.sleep(2)' & done; wait`,
+      `for i in $(seq 24); do python3 -c 'import time; x = b"x" * (24 << 20); time.sleep(25)' & done; wait -n; sleep 2; kill $(jobs -p); wait`,
     );
     expect(result.stderr).toMatch(/out of memory|Killed/i);
     expect((await api.session(session)).container_id).toBe(before.container_id);

@@ -14,7 +14,7 @@ describe('Paddock run by a user who is not root', () => {
   afterAll(() => server?.stop());
 
   it('says which limits it cannot enforce, at start-up and in /health', async () => {
-    const { status, limits, warnings } = await api.read('/health');
+    const { status, limits, warnings } = await api.health();
     expect(status).toBe('healthy');
     expect(limits[onKubernetes ? 'processes' : 'disk']).toMatchObject({
       enforced: false,

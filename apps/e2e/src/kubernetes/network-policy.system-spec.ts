@@ -19,7 +19,7 @@ const under = (...egress: object[]) => create({ networkPolicy: { defaultAction: 
 const proxied = async (sandbox: SandboxClient, hosts: string[]) => {
   const outcomes = ['', '--proxytunnel'].map((option) =>
     sandbox.output(
-      `for host in ${hosts.join(' ')}; do curl -fs ${option} --noproxy '' -m 5 -o /dev/null http://$host/ && echo $host; done; true`,
+      `for host in ${hosts.join(' ')}; do curl -fs ${option} --noproxy '' -m 20 -o /dev/null http://$host/ && echo $host; done; true`,
     ),
   );
   const [plain, tunnelled] = await Promise.all(outcomes);
@@ -85,7 +85,7 @@ it('it leaves a pod with a policy only the proxy, which keeps to that policy and
     HOSTS.api,
   ]);
   expect(JSON.stringify(await own.internet.contacts())).not.toContain('secret');
-  expect(own.server.logs()).toContain(`${b} tcp/80`);
+  await eventually(() => expect(own.server.logs()).toContain(`${b} tcp/80`));
 });
 
 it('the proxy cuts a connection that a change denies, and keeps the change through a restart', async () => {

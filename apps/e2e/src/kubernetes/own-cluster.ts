@@ -9,7 +9,7 @@ import {
   type Paddock,
   type TestInternet,
 } from '@paddock/testing';
-import { ApiClient, SandboxClient } from '../support';
+import { AMPLE_SECONDS, ApiClient, SandboxClient } from '../support';
 
 const SETTINGS = {
   PADDOCK_WARM_POOLS: 'none',
@@ -20,7 +20,7 @@ const SETTINGS = {
   PADDOCK_KUBERNETES_RUNTIME_CLASS: 'gvisor',
   PADDOCK_KUBERNETES_PULL_SECRETS: 'operators',
   PADDOCK_KUBERNETES_SCHEDULING: '{"tolerations": [{"key": "sandboxes", "operator": "Exists"}]}',
-  PADDOCK_KUBERNETES_SCHEDULE_SECONDS: '2',
+  PADDOCK_KUBERNETES_SCHEDULE_SECONDS: String(AMPLE_SECONDS),
 };
 
 /** A stand-in cluster on the test internet, and a server on it. They are there once the file's tests begin. */

@@ -40,7 +40,7 @@ it("a session's pod is restricted, a sandbox's is baseline, and each has the ope
     'Its processes limit is not enforced.',
     expect.stringContaining('no bubblewrap'),
   ]);
-  expect((await own.api.read('/health')).warnings).toContainEqual(expect.stringContaining('no bubblewrap'));
+  expect((await own.api.health()).warnings).toContainEqual(expect.stringContaining('no bubblewrap'));
 });
 
 it("a pool's pods follow its template, and one that is claimed keeps its pod and gains its network", async () => {
@@ -161,7 +161,8 @@ describe('the status says why', () => {
     ]);
     await own.cluster.call('POST', `${await podPath(drained.id)}/eviction`, {});
     await own.cluster.call('DELETE', await podPath(deleted.id));
-    await full.run('fallocate -l 300M /large');
+    // The eviction may cut off the reply.
+    await full.run('fallocate -l 300M /large').catch(() => undefined);
     expect(await Promise.all([drained, full, deleted].map(ended))).toMatchObject([
       { reason: 'POD_EVICTED', message: expect.stringContaining('Eviction API') },
       { reason: 'POD_EVICTED', message: expect.stringContaining('ephemeral local storage') },

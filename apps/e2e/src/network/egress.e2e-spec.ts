@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { eventually, HOSTS, NODE } from '@paddock/testing';
 import {
   allow,
+  AMPLE_SECONDS,
   deny,
   EGRESS_PORT,
   expectRefusal,
@@ -69,7 +70,7 @@ offKubernetes.describe('what no policy opens', () => {
   it('is closed to a session too, which has a network only if its template says so', async () => {
     const { id } = await api.createTemplate({ security_context: { network_enabled: true } });
     expect(await api.stdoutOf(await api.createSession(), probe([a, 'a.test']))).toBe('');
-    expect(uplinks()).toEqual([]);
+    await eventually(() => expect(uplinks()).toEqual([]));
     expect(
       await api.stdoutOf(await api.createSession({ template_id: id }), probe([...closed, 'a.test', a6])),
     ).toBe(`a.test\n${a6}\n`);
@@ -119,9 +120,9 @@ offKubernetes.describe('a policy', () => {
     const script = `
 import socket
 print(sorted(row[4][0] for row in socket.getaddrinfo("a.test", 80, type=socket.SOCK_STREAM)))
-socket.create_connection(("${a6}", 80), 5)
+socket.create_connection(("${a6}", 80), 20)
 def send(data, address):
-    line = socket.socket(type=socket.SOCK_DGRAM); line.settimeout(5)
+    line = socket.socket(type=socket.SOCK_DGRAM); line.settimeout(${AMPLE_SECONDS})
     try: line.connect(address); line.send(data); return line.recv(512)
     except OSError: pass
 print(send(b"open", ("${a}", 7)), send(b"secret", ("${b}", 7)))
@@ -236,7 +237,7 @@ print(send(bytes([0,1,1,0,0,1,0,0,0,0,0,0]) + b"\\6secret\\4test\\0\\0\\20\\0\\1
     const state = () => internet().node.shell('nft list ruleset; ip -o link; ip route');
     const before = await state();
     const call = (host: string, path: string) =>
-      `(printf 'GET /${path} HTTP/1.0\\r\\n\\r\\n' >&3; cat <&3) 3<>/dev/tcp/${host}/80`;
+      `(printf 'GET /${path} HTTP/1.0\\r\\n\\r\\n' >&3; timeout 2 cat <&3) 3<>/dev/tcp/${host}/80`;
     const sandbox = await under(allow('a.test'), allow(b));
     await reachable(sandbox, ['a.test']);
     expectStatus(await policy(sandbox, 'DELETE', [b]), 200);

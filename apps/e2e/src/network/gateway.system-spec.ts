@@ -1,6 +1,5 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { Sandbox } from '@alibaba-group/opensandbox';
-import { freePort, startPaddock, type Paddock } from '@paddock/testing';
+import { eventually, freePort, startPaddock, type Paddock } from '@paddock/testing';
 import {
   ApiClient,
   ECHO_PORT,
@@ -73,7 +72,7 @@ describe.each(['uri', 'header', 'wildcard', 'server proxy'])('by %s routing', (m
   });
 
   it('takes a signed route in its place, for one port and until it expires', async () => {
-    const signed = await wayTo(ECHO_PORT, inSeconds(2));
+    const signed = await wayTo(ECHO_PORT, inSeconds(600));
     expect(signed.headers).not.toHaveProperty(SECURE);
     expect(expectStatus(await get(signed, '/a?b'), 200).url).toBe('/a?b');
     const altered = (from: RegExp, to: string): Way => ({
@@ -82,8 +81,8 @@ describe.each(['uri', 'header', 'wildcard', 'server proxy'])('by %s routing', (m
     });
     expectStatus(await get(altered(/([/-])8000(?=[/-])/, '$18001')), 401);
     expectStatus(await get(altered(/([/-]8000[/-])\w/, '$1z')), 401);
-    await sleep(3000);
-    expectRefusal(await get(signed), 401, 'UNAUTHORIZED', 'expired');
+    const brief = await eventually(() => wayTo(ECHO_PORT, inSeconds(2)));
+    await eventually(async () => expectRefusal(await get(brief), 401, 'UNAUTHORIZED', 'expired'));
     expectStatus(await api.get(`${sandbox.path}/endpoints/80`, { query: inSeconds(-5) }), 400);
   });
 

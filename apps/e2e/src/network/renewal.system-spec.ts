@@ -138,6 +138,7 @@ it('an intent is dropped if it is stale, broken, locked, or for a sandbox that d
   const [stale, locked, silent, last] = await Promise.all(
     [OPTED_IN, OPTED_IN, {}, OPTED_IN].map((fields) => SandboxClient.create(api, fields)),
   );
+  const from = Date.now();
   await redis.set(`opensandbox:renew:lock:${locked.id}`, 'another', 'EX', 60);
   await redis.lpush(
     QUEUE,
@@ -149,7 +150,10 @@ it('an intent is dropped if it is stale, broken, locked, or for a sandbox that d
     ...Array(50).fill(intent(last)),
   );
   await isRenewed(last);
-  await eventually(async () => expect([await redis.llen(QUEUE), renewals(last).length]).toEqual([0, 1]));
+  await eventually(async () =>
+    expect([await redis.llen(QUEUE), renewals(last).length > 0]).toEqual([0, true]),
+  );
+  expectOnePerInterval(last, from);
   for (const each of [stale, locked, silent]) expect(await secondsLeft(each)).toBeLessThan(600);
   await api.cleanUp();
 });
@@ -161,13 +165,15 @@ it("a gateway's list has the agreed payload, a cap and a throttle, and stays emp
   await send(20, [viaGateway(sandboxes[0], off)]);
   expect(await redis.llen('unread')).toBe(0);
   for (const sandbox of sandboxes) await send(20, [viaGateway(sandbox, on)]);
-  expect((await redis.lrange('unread', 0, -1)).map((text) => JSON.parse(text))).toEqual(
-    [sandboxes[2], sandboxes[1]].map(({ id }) => ({
-      sandbox_id: id,
-      observed_at: expect.stringMatching(/Z$/),
-      port: ECHO_PORT,
-      request_uri: '/page',
-    })),
+  await eventually(async () =>
+    expect((await redis.lrange('unread', 0, -1)).map((text) => JSON.parse(text))).toEqual(
+      [sandboxes[2], sandboxes[1]].map(({ id }) => ({
+        sandbox_id: id,
+        observed_at: expect.stringMatching(/Z$/),
+        port: ECHO_PORT,
+        request_uri: '/page',
+      })),
+    ),
   );
   await api.cleanUp();
 });

@@ -64,7 +64,7 @@ it('a secret goes with the requests that match, from any program, and with no ot
 
 it('a secret cannot be read from inside, from a host that repeats it, from the API or from the log', async () => {
   const sandbox = await withVault();
-  const upgrade = `-m 1 --http1.1 -H 'Connection: Upgrade' -H 'Upgrade: websocket' -H 'Sec-WebSocket-Version: 13' -H 'Sec-WebSocket-Key: ${'A'.repeat(22)}=='`;
+  const upgrade = `-m 20 --http1.1 -H 'Connection: Upgrade' -H 'Upgrade: websocket' -H 'Sec-WebSocket-Version: 13' -H 'Sec-WebSocket-Key: ${'A'.repeat(22)}=='`;
   const inside = await sandbox.output(
     `curl -si https://api.test/mirror; curl -siN ${upgrade} https://api.test/v1/socket; cat /proc/[0-9]*/environ /.paddock/run/* 2>/dev/null; true`,
   );

@@ -1,5 +1,12 @@
 import { eventually } from '@paddock/testing';
-import { expectError, expectInvalid, expectStatus, onKubernetes, useOwnServer } from '../support';
+import {
+  expectError,
+  expectInvalid,
+  expectStatus,
+  onKubernetes,
+  SandboxClient,
+  useOwnServer,
+} from '../support';
 
 const MIB = 1024 * 1024;
 const WAIT = { timeoutMs: 30_000 };
@@ -31,7 +38,10 @@ function fullPool(gone: string[] = []): Promise<string[]> {
   }, WAIT);
 }
 
-afterEach(() => api.cleanUp());
+afterEach(async () => {
+  await api.cleanUp();
+  await eventually(async () => expect(await containers()).toEqual([]), WAIT);
+});
 
 describe('containers', () => {
   it('are listed and described with their session, node, resources and usage', async () => {
@@ -47,8 +57,11 @@ describe('containers', () => {
       health: 'healthy',
       resources: { memory: '256Mi' },
     };
-    const details = await api.read(await containerOf(session));
-    expect(details).toMatchObject(expected);
+    const details = await eventually(async () => {
+      const found = await api.read(await containerOf(session));
+      expect(found).toMatchObject(expected);
+      return found;
+    }, WAIT);
     expect(details.usage.disk_bytes).toBeGreaterThanOrEqual(8 * MIB);
     expect(details.usage.memory_bytes).toBeGreaterThan(MIB);
     await eventually(async () => {
@@ -84,8 +97,10 @@ describe('containers', () => {
   });
 
   it('raise an alert while their CPU stays above 80%', async () => {
-    const session = await api.createSession({ resources: { cpu: '0.5' } });
-    await api.submit(session, 'for i in 1 2 3 4; do while :; do :; done & done; wait', { timeout: 40 });
+    // A busy host may never give it more.
+    const sandbox = await SandboxClient.create(api, { resourceLimits: { cpu: '200m' } });
+    await sandbox.run('for i in 1 2 3 4; do while :; do :; done & done; wait', { background: true });
+    const session = sandbox.id;
     const path = await containerOf(session);
     await eventually(
       async () => expect((await api.read(path)).usage).toMatchObject({ cpu_alert: true }),
@@ -156,11 +171,6 @@ describe('a warm pool', () => {
     await fullPool(members);
     expect(await api.stdoutOf(session, 'echo mine')).toBe('mine\n');
   });
-
-  afterEach(async () => {
-    await api.cleanUp();
-    await eventually(async () => expect(await containers()).toEqual([]), WAIT);
-  });
 });
 
 describe('a node', () => {
@@ -210,10 +220,13 @@ describe('a failing execution', () => {
       { headers },
     );
     await api.deleteSession(session);
-    const { text } = await api.get('/metrics');
-    for (const service of ['api', 'sessions', 'executions', 'templates', 'files', 'containers']) {
-      expect(text).toContain(`process_resident_memory_bytes{service="${service}"}`);
-    }
+    // A service that is slow to answer is left out.
+    const text = await eventually(async () => {
+      const { text } = await api.get('/metrics');
+      for (const service of ['api', 'sessions', 'executions', 'templates', 'files', 'containers'])
+        expect(text).toContain(`process_resident_memory_bytes{service="${service}"}`);
+      return text;
+    });
     for (const series of [
       /^paddock_sessions_created_total\{.*\} [1-9]/m,
       /^paddock_sessions_ended_total\{.*status="terminated".*\} [1-9]/m,

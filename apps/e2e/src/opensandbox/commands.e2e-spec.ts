@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { eventually } from '@paddock/testing';
 import {
+  AMPLE_SECONDS,
   commandLineOf,
   containerPids,
   countOpenFiles,
@@ -60,7 +61,7 @@ describe('output', () => {
   it('that Python did not flush is there after a timeout', async () => {
     const { stdout, error } = await sandbox().run(
       `python3 -c 'import time; print("started"); time.sleep(30)'`,
-      { timeout: 2000 },
+      { timeout: AMPLE_SECONDS * 1000 },
     );
     expect([stdout, error]).toEqual([
       ['started'],
@@ -76,7 +77,7 @@ describe('output', () => {
     const { url, headers } = await sandbox().endpoint(44772);
     const request = openRequest(url.origin, 'POST', `${url.pathname}/command`, { headers });
     const response = await responseTo(
-      request.end(JSON.stringify({ command: 'echo $$ > /tmp/writer; exec yes', timeout: 20_000 })),
+      request.end(JSON.stringify({ command: 'echo $$ > /tmp/writer; exec yes', timeout: 60_000 })),
     );
     await once(response, 'readable');
     const written = async () =>
@@ -102,7 +103,7 @@ describe('a command', () => {
   });
 
   it('takes its children with it at a timeout', async () => {
-    const { error } = await sandbox().run('(exec -a doomed sleep 3; touch late) & wait', { timeout: 300 });
+    const { error } = await sandbox().run('(exec -a doomed sleep 60; touch late) & wait', { timeout: 300 });
     expect(error?.evalue).toBe('-1');
     await eventually(async () =>
       expect(
@@ -256,7 +257,7 @@ describe("the sandbox's root", () => {
 
   offKubernetes.it('is held to a disk limit, or is refused one', async () => {
     const reply = await api.post('/v1/sandboxes', { ...SANDBOX, resourceLimits: { disk: '32Mi' } });
-    if (!(await api.read('/health')).limits.sandbox_disk.enforced) {
+    if (!(await api.health()).limits.sandbox_disk.enforced) {
       expect((await sandbox().describe()).status.message).toContain('disk limit is not enforced');
       return expectRefusal(reply, 400, 'SANDBOX::INVALID_PARAMETER', 'disk limit');
     }

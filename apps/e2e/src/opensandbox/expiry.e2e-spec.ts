@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { eventually } from '@paddock/testing';
 import {
+  AMPLE_SECONDS,
   containerPids,
   expectRefusal,
   expectStatus,
@@ -11,7 +12,6 @@ import {
 } from '../support';
 
 const { api, server } = useOwnServer({
-  PADDOCK_CHECK_SECONDS: '1',
   PADDOCK_SESSION_MIN_TIMEOUT_SECONDS: '1',
   PADDOCK_SESSION_IDLE_SECONDS: '1',
   PADDOCK_SESSION_LIFETIME_SECONDS: '1',
@@ -30,16 +30,16 @@ itOnThisHost(
     );
     const { container_id } = await api.session(expiring.id);
     const later = new Date(Date.now() + 3_600_000).toISOString();
-    expectStatus(await renew(renewed, Date.now() + 2000), 200);
-    expect(expectStatus(await renew(renewed, later.slice(0, -1)), 200)).toEqual({ expiresAt: later });
     await paused.code('kept = 42; open("/kept", "w").write("42")', { language: 'python' });
     await paused.act('pause');
     const { events } = await manual.run('until [ -e go ]; do sleep 0.05; done; echo done', {
       background: true,
     });
-    expectStatus(await renew(expiring, Date.now() + 2000), 200);
+    const soon = Date.now() + AMPLE_SECONDS * 1000;
+    for (const each of [expiring, renewed]) expectStatus(await renew(each, soon), 200);
+    expect(expectStatus(await renew(renewed, later.slice(0, -1)), 200)).toEqual({ expiresAt: later });
 
-    await server().restart();
+    await server().restart(() => sleep(soon - Date.now()));
     await eventually(() => expect(containerPids(container_id)).toEqual([]));
     expectRefusal(await api.get(expiring.path), 404, 'SANDBOX::NOT_FOUND');
     expect(await renewed.describe()).toMatchObject({ expiresAt: later, status: { state: 'Running' } });
@@ -54,11 +54,12 @@ itOnThisHost(
       expect((await manual.execd('GET', `/command/${events[0].text}/logs`)).text).toBe('done\n'),
     );
   },
+  120_000,
 );
 
 it('a renewal at the moment of expiry either holds or is refused', async () => {
   const sandboxes = await Promise.all([0, 1, 2, 3, 4].map(() => SandboxClient.create(api)));
-  const moment = Date.now() + 1500;
+  const moment = Date.now() + AMPLE_SECONDS * 1000;
   for (const sandbox of sandboxes) expectStatus(await renew(sandbox, moment), 200);
   const statuses = await Promise.all(
     [-500, -8, -3, 0, 50].map(async (offset, index) => {

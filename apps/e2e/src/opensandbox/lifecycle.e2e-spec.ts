@@ -1,9 +1,9 @@
-import { once } from 'node:events';
 import { statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { eventually, startRegistry } from '@paddock/testing';
 import {
   admitToRuntime,
+  AMPLE_SECONDS,
   containerPids,
   expectRefusal,
   expectStatus,
@@ -14,6 +14,7 @@ import {
   SANDBOX,
   SandboxClient,
   sharedServer,
+  startSilentRegistry,
   useSharedServer,
 } from '../support';
 
@@ -31,7 +32,7 @@ itOnThisHost('a sandbox is a running machine when its create returns, and is gon
   const reply = await api.post('/v1/sandboxes', {
     ...SANDBOX,
     ...fields,
-    entrypoint: ['sh', '-c', 'echo "$GREETING" > /greeting; echo serving; sleep 600'],
+    entrypoint: ['sh', '-c', 'echo serving; echo "$GREETING" > /greeting; sleep 600'],
     env: { GREETING: 'hello', UNSET: null },
     resourceLimits: { cpu: '500m', memory: '1.5Gi' },
     resourceRequests: { cpu: '1' },
@@ -58,7 +59,7 @@ itOnThisHost('a sandbox is a running machine when its create returns, and is gon
   const { container } = (await api.read(`${diagnostics}/context`)).backendIdentifiers;
 
   await sandbox.delete();
-  expect(containerPids(container)).toEqual([]);
+  await eventually(() => expect(containerPids(container)).toEqual([]));
   expectRefusal(await api.get(sandbox.path), 404, 'SANDBOX::NOT_FOUND', created.id);
   expectRefusal(await api.delete(sandbox.path), 404, 'SANDBOX::NOT_FOUND');
   expectRefusal(await sandbox.execd('GET', '/ping'), 404, 'SANDBOX::NOT_FOUND');
@@ -96,16 +97,25 @@ it.each([
   expect((await api.read('/v1/sandboxes', { metadata: `test=${metadata.test}` })).items).toEqual([]);
 });
 
-it('a sandbox whose caller hangs up during the create is deleted, even one that would never expire', async () => {
-  const test = unique();
-  const listed = async () => (await api.read('/v1/sandboxes', { metadata: `test=${test}` })).items;
-  const request = openRequest(api.url, 'POST', '/v1/sandboxes').on('error', () => undefined);
-  await once(request.end(JSON.stringify({ ...SANDBOX, timeout: null, metadata: { test } })), 'finish');
-  await sleep(20);
-  request.destroy();
-  await sleep(500);
-  await eventually(async () => expect(await listed()).toEqual([]));
-});
+itOnThisHost(
+  'a sandbox whose caller hangs up during the create is deleted, even one that would never expire',
+  async () => {
+    const test = unique();
+    const listed = async () => (await api.read('/v1/sandboxes', { metadata: `test=${test}` })).items;
+    const registry = await startSilentRegistry();
+    try {
+      const body = { ...SANDBOX, image: { uri: registry.image }, timeout: null, metadata: { test } };
+      const request = openRequest(api.url, 'POST', '/v1/sandboxes').on('error', () => undefined);
+      request.end(JSON.stringify(body));
+      await registry.asked();
+      expect(await listed()).toHaveLength(1);
+      request.destroy();
+      await eventually(async () => expect(await listed()).toEqual([]));
+    } finally {
+      await registry.stop();
+    }
+  },
+);
 
 itOnThisHost(
   "an image with only busybox runs as its own user, pulled with the caller's credentials",
@@ -217,7 +227,7 @@ offKubernetes.it('five rounds of pausing lose nothing, and a paused sandbox stan
   await sleep(200);
   expect(ticks()).toBe(before);
   await sandbox.delete();
-  expect(containerPids(container_id)).toEqual([]);
+  await eventually(() => expect(containerPids(container_id)).toEqual([]));
 });
 
 describe('the two dialects', () => {
@@ -285,7 +295,7 @@ describe('the two dialects', () => {
     expect((await api.javascript(sandbox.id, 'exports.handler = () => process.getuid()')).return_value).toBe(
       0,
     );
-    expect(await api.run(sandbox.id, 'echo started; sleep 30', { timeout: 1 })).toMatchObject({
+    expect(await api.run(sandbox.id, 'echo started; sleep 30', { timeout: AMPLE_SECONDS })).toMatchObject({
       status: 'timeout',
       stdout: 'started\n',
     });

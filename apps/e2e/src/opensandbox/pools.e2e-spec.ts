@@ -61,7 +61,8 @@ it('a pool keeps members started, gives each out once, stops at its maximum, and
   await reaches('kept', { available: 1 });
   const any = await SandboxClient.create(api, { extensions: { poolRef: '*' } });
   expect(await any.output('test -e /own || echo $A $B')).toBe('pool pool');
-  expect((await api.read('/v1/pools')).items).toMatchObject([{ name: 'kept', status: { allocated: 4 } }]);
+  const { items } = await api.read('/v1/pools');
+  expect(items.filter(({ name }) => name === 'kept')).toMatchObject([{ status: { allocated: 4 } }]);
 
   expectStatus(await api.delete('/v1/pools/kept'), 204);
   await eventually(

@@ -56,8 +56,10 @@ beforeAll(async () => {
 
 afterEach(async () => {
   await api.cleanUp();
-  expect(readFileSync('/proc/self/mountinfo', 'utf8')).not.toContain(
-    `${server.dataDirectory}/node/runtime/shared/pins`,
+  await eventually(() =>
+    expect(readFileSync('/proc/self/mountinfo', 'utf8')).not.toContain(
+      `${server.dataDirectory}/node/runtime/shared/pins`,
+    ),
   );
 });
 
@@ -136,7 +138,7 @@ describe('a named volume', () => {
   it('gives no way out by a subPath that another sandbox keeps swapping for a link', async () => {
     const shared = claim();
     const swapper = await create(shared);
-    const swap = `import ctypes, os, time\nos.mkdir("part"); os.symlink(${JSON.stringify(forbidden)}, "link")\nend = time.time() + 30\nwhile time.time() < end: ctypes.CDLL(None).renameat2(-100, b"part", -100, b"link", 2); time.sleep(0.001)`;
+    const swap = `import ctypes, os, time\nos.mkdir("part"); os.symlink(${JSON.stringify(forbidden)}, "link")\nend = time.time() + 120\nwhile time.time() < end: ctypes.CDLL(None).renameat2(-100, b"part", -100, b"link", 2); time.sleep(0.001)`;
     await swapper.run(undefined, { argv: ['python3', '-c', swap], cwd: '/v0', background: true });
     await eventually(() => swapper.output('test -e /v0/link -o -L /v0/link'));
     const outcomes = new Set<string>();

@@ -154,6 +154,9 @@ it('limits hold', async () => {
   );
   expect((await sandbox.execd('GET', '/metrics')).body.mem_total_mib).toBe(256);
   expect(await sandbox.output('head -c 64M /dev/zero 2>&1 > /big; rm /big')).toMatch('No space left');
-  await sandbox.run(`python3 -c 'x = b"x" * 2 ** 29'; sleep 600`, { background: true });
+  // Its end may cut off the reply.
+  await sandbox
+    .run(`python3 -c 'x = b"x" * 2 ** 29'; sleep 600`, { background: true })
+    .catch(() => undefined);
   expect((await sandbox.reaches('Failed')).status.message).toMatch('out of memory');
 });

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { eventually } from '@paddock/testing';
 import {
+  AMPLE_SECONDS,
   DEFAULT_PAUSE_MODE,
   expectRefusal,
   expectStatus,
@@ -173,9 +174,9 @@ it.each([...new Set([DEFAULT_PAUSE_MODE, 'Rootfs'])])(
   'a sandbox that asks for it is paused by %s when idle, and woken by the next requests',
   async (mode) => {
     const sandbox = await SandboxClient.create(api, {
-      extensions: { 'paddock.idle.pause.seconds': '2', 'paddock.idle.pause.mode': mode },
+      extensions: { 'paddock.idle.pause.seconds': String(AMPLE_SECONDS), 'paddock.idle.pause.mode': mode },
     });
-    expect(await sandbox.output('sleep 4; echo kept | tee /file')).toBe('kept');
+    expect(await sandbox.output(`sleep ${AMPLE_SECONDS + 2}; echo kept | tee /file`)).toBe('kept');
     await sandbox.reaches('Paused');
     const { url } = await sandbox.endpoint(44772);
     expect((await fetch(`${url}/ping`)).status).toBe(401);

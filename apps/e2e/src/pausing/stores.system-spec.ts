@@ -1,6 +1,6 @@
 import { BlobServiceClient } from '@azure/storage-blob';
 import { eventually, startAzurite, startCluster, startRegistry, type Cluster } from '@paddock/testing';
-import { ApiClient, exchange, expectRefusal, expectStatus, SandboxClient } from '../support';
+import { AMPLE_SECONDS, ApiClient, exchange, expectRefusal, expectStatus, SandboxClient } from '../support';
 
 let azurite: Awaited<ReturnType<typeof startAzurite>>;
 let registry: Awaited<ReturnType<typeof startRegistry>>;
@@ -47,7 +47,9 @@ it.each([
       entrypoint: ['sh', '-c', 'echo >> /starts; exec sleep 600'],
     });
     const first = await nodeOf(sandbox);
-    await sandbox.output('head -c 10000000 /dev/urandom > /large; md5sum /large > /sum');
+    await sandbox.output(
+      'until [ -s /starts ]; do sleep 0.02; done; head -c 10000000 /dev/urandom > /large; md5sum /large > /sum',
+    );
     await sandbox.pause(mode, { claim: { snapshotClassName } });
     await withoutItsNode(sandbox, () => sandbox.resume());
     expect(await nodeOf(sandbox)).not.toBe(first);
@@ -83,7 +85,10 @@ it.each([
 
 it('a request to a gateway wakes a sandbox that hibernated when idle', async () => {
   const gateway = await cluster.add('gateway');
-  const extensions = { 'paddock.idle.pause.seconds': '2', 'paddock.idle.pause.mode': 'Hibernate' };
+  const extensions = {
+    'paddock.idle.pause.seconds': String(AMPLE_SECONDS),
+    'paddock.idle.pause.mode': 'Hibernate',
+  };
   const sandbox = await SandboxClient.create(api, {
     extensions,
     entrypoint: ['python3', '-m', 'http.server', '80'],

@@ -26,7 +26,10 @@ describe('after a crash', () => {
   }
 
   beforeAll(async () => {
-    server = await startPaddock({ env: { PADDOCK_WARM_POOLS: 'python-basic=1' } });
+    // With rare checks, only its missing heartbeat gives away an executor that hangs.
+    server = await startPaddock({
+      env: { PADDOCK_WARM_POOLS: 'python-basic=1', PADDOCK_CHECK_SECONDS: '20' },
+    });
     api = new ApiClient(server);
   }, 120_000);
 
@@ -42,6 +45,7 @@ describe('after a crash', () => {
         servicePid(server.dataDirectory, name),
       );
       for (const pid of pids) process.kill(pid, 'SIGKILL');
+      await api.health();
       await eventually(() => api.upload(session, 'go', ''), WAIT);
       expect(await api.result(id)).toMatchObject({ status: 'completed', artifacts: [{ path: 'runs' }] });
       expect(await api.result(behind)).toMatchObject({ status: 'completed', stdout: 'run\n' });

@@ -1,5 +1,6 @@
 import { eventually } from '@paddock/testing';
 import {
+  AMPLE_SECONDS,
   ApiClient,
   bearer,
   expectError,
@@ -47,7 +48,10 @@ describe('a server with no key', () => {
 
 describe('a server with a key', () => {
   const key = 'key-for-this-test-3f9a1c';
-  const { api, server } = useOwnServer({ PADDOCK_API_KEY: key, PADDOCK_SIGNED_URL_SECONDS: '3' });
+  const { api, server } = useOwnServer({
+    PADDOCK_API_KEY: key,
+    PADDOCK_SIGNED_URL_SECONDS: String(AMPLE_SECONDS),
+  });
   const stranger = new ApiClient(api);
   const open = ['/health', '/docs', '/openapi.json'];
   const guarded = operations.filter(
@@ -103,7 +107,7 @@ describe('a server with a key', () => {
     expectStatus(await firstBytes(), 206);
     // Paddock refuses with 401, and S3 with 403.
     await eventually(async () => expect([401, 403]).toContain((await firstBytes()).status), {
-      timeoutMs: 15_000,
+      timeoutMs: 30_000,
     });
   });
 

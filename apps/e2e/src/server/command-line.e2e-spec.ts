@@ -72,7 +72,7 @@ describe('paddock serve', () => {
 
 it('paddock doctor finds the same limits that the server reports', async () => {
   const { code, stdout } = await paddock(['doctor', '--json'], (await startRuntime()).env);
-  const { limits } = await api.read('/health');
+  const { limits } = await api.health();
   expect(code).toBe(0);
   for (const [name, { enforced }] of Object.entries<any>(limits)) {
     expect(JSON.parse(stdout)).toContainEqual(

@@ -76,14 +76,14 @@ describe('the log', () => {
 
 describe('/health', () => {
   it('gives the state of each dependency', async () => {
-    const { status, dependencies } = await api.read('/health');
+    const { status, dependencies } = await api.health();
     expect(status).toBe('healthy');
     expect(Object.keys(dependencies).join()).toMatch(/nats/);
     expect(Object.entries<any>(dependencies).filter(([, { status }]) => status !== 'up')).toEqual([]);
   });
 
   it('speaks of every limit, and warns if one is not enforced', async () => {
-    const { limits, warnings } = await api.read('/health');
+    const { limits, warnings } = await api.health();
     const unenforced = Object.values<any>(limits).filter(({ enforced }) => !enforced);
     expect(Object.keys(limits).sort()).toEqual(['cpu', 'disk', 'memory', 'processes', 'sandbox_disk']);
     expect(warnings.length).toBeGreaterThanOrEqual(Math.min(unenforced.length, 1));

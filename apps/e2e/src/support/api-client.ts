@@ -7,7 +7,7 @@ import { checkReply } from './openapi';
 export const UNKNOWN_SESSION = 'sess_0000000000000000';
 export const UNKNOWN_EXECUTION = 'exec_20200101_00000000';
 
-const WAIT = { timeoutMs: 30_000 };
+const WAIT = { timeoutMs: 55_000 };
 
 type Fields = Record<string, unknown>;
 
@@ -55,6 +55,15 @@ export class ApiClient {
   /** The body of a GET that must succeed. */
   async read(path: string, query?: RequestOptions['query']): Promise<any> {
     return expectStatus(await this.get(path, { query }), 200);
+  }
+
+  /** The server's report on itself, once every part of it has answered in time. */
+  health(): Promise<any> {
+    return eventually(async () => {
+      const report = await this.read('/health');
+      expect(report).toMatchObject({ status: 'healthy' });
+      return report;
+    }, WAIT);
   }
 
   /** The id of a new session, which may still be `creating`. */

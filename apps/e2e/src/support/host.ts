@@ -57,7 +57,12 @@ export function storedObjects(dataDirectory: string, sessionId: string): string[
     .sort();
 }
 
-function only(pids: number[], what: string): number {
+/** Until it runs its own program, a child looks like its parent. */
+function only(matches: number[], what: string): number {
+  const pids = matches.filter((pid) => {
+    const parent = statusField(pid, 'PPid');
+    return !Number.isNaN(parent) && !matches.includes(parent);
+  });
   if (pids.length !== 1) throw new Error(`Expected one ${what}, and found ${pids.length}`);
   return pids[0];
 }

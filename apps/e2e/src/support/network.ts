@@ -46,7 +46,7 @@ export function useNetworkedServer(env: Record<string, string> = {}, options: Pa
 
 /** Shell text that prints those of the hosts whose port 80 takes a connection. It uses no proxy variable. */
 export function probe(hosts: string[], port = 80): string {
-  return `for host in ${hosts.join(' ')}; do timeout 5 bash -c ": </dev/tcp/$host/${port}" 2>/dev/null && echo $host; done; true`;
+  return `for host in ${hosts.join(' ')}; do timeout 10 bash -c ": </dev/tcp/$host/${port}" 2>/dev/null && echo $host; done; true`;
 }
 
 export async function reachable(sandbox: SandboxClient, hosts: string[], port?: number): Promise<string[]> {

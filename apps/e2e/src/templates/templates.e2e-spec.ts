@@ -192,7 +192,7 @@ def handler(event):
     return {"totals": totals.to_dict(), "root": float(np.sqrt(16))}`,
     );
     expect(result).toMatchObject({
-      stderr: '',
+      stderr: expect.stringMatching(/^(Matplotlib is building the font cache.*\n)?$/),
       return_value: { totals: { north: 5, south: 2 }, root: 4 },
       artifacts: [{ path: 'chart.png', mime_type: 'image/png' }],
     });

@@ -86,7 +86,7 @@ same([found.id for found in codes.list_contexts(SupportedLanguage.PYTHON)], [con
 
 lines("python3 -m http.server 8000 >/dev/null 2>&1 & until (: </dev/tcp/127.0.0.1/8000) 2>/dev/null; do sleep 0.05; done", working_directory="/data")
 endpoint = sandbox.get_endpoint(8000)
-same(httpx.get(f"http://{endpoint.endpoint}/moved.txt", headers=endpoint.headers).text, "one\n2\n")
+same(httpx.get(f"http://{endpoint.endpoint}/moved.txt", headers=endpoint.headers, timeout=30).text, "one\n2\n")
 
 sandbox.pause()
 same(sandbox.get_info().status.state, "Paused")
