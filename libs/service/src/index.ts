@@ -11,6 +11,7 @@ export * from './peers';
 export * from './read-body';
 export * from './redis';
 export { acceptRequestId } from './request-id-middleware';
+export * from './rounds';
 export * from './run-service';
 export * from './settings';
 export * from './upgrades';

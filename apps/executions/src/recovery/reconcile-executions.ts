@@ -1,7 +1,7 @@
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { SessionMoved } from '@paddock/contracts';
 import { Bus, EventConsumer, withRequestId } from '@paddock/messaging';
-import { Background, forEachInParallel } from '@paddock/service';
+import { Background, Rounds } from '@paddock/service';
 import { AdvanceQueue } from '../queue/advance-queue';
 import { RECHECK_MS } from '../queue/transitions';
 import { ExecutionStore } from '../store/execution.store';
@@ -12,6 +12,7 @@ import { CheckAttempt } from './check-attempt';
 @Injectable()
 export class ReconcileExecutions implements OnApplicationBootstrap, OnModuleDestroy {
   private readonly sessionEvents: EventConsumer<'session'>;
+  private readonly rounds = new Rounds<ExecutionHead>(16, ({ session_id }) => session_id);
 
   constructor(
     private readonly store: ExecutionStore,
@@ -38,16 +39,17 @@ export class ReconcileExecutions implements OnApplicationBootstrap, OnModuleDest
 
   private async reconcile(now: number): Promise<void> {
     const due = await this.store.due(now);
-    if (due.length === 0) return;
+
     // First, so that executions on a node that doesn't answer cannot keep the others from their turn.
-    await this.store.reschedule(
-      { id: { in: due.map(({ id }) => id) }, check_at: { lte: now } },
-      { check_at: now + RECHECK_MS },
-    );
+    if (due.length > 0)
+      await this.store.reschedule(
+        { id: { in: due.map(({ id }) => id) }, check_at: { lte: now } },
+        { check_at: now + RECHECK_MS },
+      );
     const bySession = new Map<string, ExecutionHead>();
     for (const head of due)
       if (head.status === 'running' || !bySession.has(head.session_id)) bySession.set(head.session_id, head);
-    await forEachInParallel([...bySession.values()], 16, (head) =>
+    await this.rounds.run([...bySession.values()], (head) =>
       withRequestId(head.request_id, async () => {
         try {
           if (head.status === 'running') await this.attempts.check(head, now);

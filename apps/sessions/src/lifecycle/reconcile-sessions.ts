@@ -1,7 +1,7 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { Containers, hasEnded } from '@paddock/contracts';
 import { Bus } from '@paddock/messaging';
-import { Background, forEachInParallel } from '@paddock/service';
+import { Background, forEachInParallel, Rounds } from '@paddock/service';
 import { ChangeEgress } from '../egress/change-egress';
 import { RemoveContainer } from '../nodes/remove-container';
 import { PauseSession } from '../pausing/pause-session';
@@ -15,6 +15,7 @@ import { nextCheck } from './transitions';
 
 /** Short, so that a round of many sessions' checks is over too soon to hold up requests. */
 const ROUND_MS = 200;
+const PARALLEL_SESSIONS = 8;
 
 /** Makes each node's containers match the stored sessions, whichever message or process was lost. */
 @Injectable()
@@ -33,16 +34,19 @@ export class ReconcileSessions implements OnApplicationBootstrap {
   ) {}
 
   onApplicationBootstrap(): void {
+    const rounds = new Rounds<SessionRow>(PARALLEL_SESSIONS, ({ id }) => id);
     this.background.repeat('reconcile sessions', ROUND_MS, async () => {
       const due = await this.store.due('check_at', Date.now());
-      await forEachInParallel(due, 8, (session) => this.reconcile(session));
+      // First, so that sessions on a node that doesn't answer cannot keep the others from their turn.
+      await forEachInParallel(due, PARALLEL_SESSIONS, ({ id, status, check_at }) =>
+        this.store.reschedule({ id, status, check_at }, { check_at: nextCheck(status, Date.now()) }),
+      );
+      await rounds.run(due, (session) => this.reconcile(session));
     });
   }
 
   private async reconcile(session: SessionRow): Promise<void> {
-    const { id, status, check_at, container_id } = session;
-    // First, so that sessions on a node that doesn't answer cannot keep the others from their turn.
-    await this.store.reschedule({ id, status, check_at }, { check_at: nextCheck(status, Date.now()) });
+    const { id, status, container_id } = session;
     if (hasEnded(session)) return void this.ending.release(session);
     if (givesUpContainer(session) && status !== 'resuming')
       return status === 'pausing' ? this.pausing.carryOut(session) : undefined;
