@@ -1,5 +1,13 @@
 import { Controller, Get, Param, Post, Req, Res, UseGuards } from '@nestjs/common';
-import { Executions, ListExecutionsRequest, WaitRequest, type ExecutionSummary } from '@paddock/contracts';
+import {
+  Executions,
+  isErrorOfKind,
+  ListExecutionsRequest,
+  Sandboxes,
+  WaitRequest,
+  type ExecutionSummary,
+  type Submission,
+} from '@paddock/contracts';
 import { Bus } from '@paddock/messaging';
 import type { Request, Response } from 'express';
 import { CallerGuard } from '../access/caller.guard';
@@ -32,10 +40,7 @@ export class ExecutionsController {
     @Res() response: Response,
   ): Promise<void> {
     const { wait } = readQuery(http, WaitRequest);
-    const { id, created_at, completed_at } = await this.bus.request(
-      Executions.submit,
-      await readSubmission(sessionId, http),
-    );
+    const { id, created_at, completed_at } = await this.submit(await readSubmission(sessionId, http));
     if (wait !== 'true')
       return void response
         .status(200)
@@ -82,6 +87,16 @@ export class ExecutionsController {
     await (wait === 'true' && !result.outcome
       ? this.sendWhenFinished(id, response)
       : this.results.send(response, result));
+  }
+
+  /** A sandbox that was paused for being idle is woken. Only a refusal asks, which spares every other execution. */
+  private submit(submission: Submission): Promise<ExecutionSummary> {
+    return this.bus.request(Executions.submit, submission).catch(async (error: unknown) => {
+      if (!isErrorOfKind(error, 'conflict')) throw error;
+      const { phase } = await this.bus.request(Sandboxes.wake, { id: submission.session_id });
+      if (phase !== 'running') throw error;
+      return this.bus.request(Executions.submit, submission);
+    });
   }
 
   private async sendWhenFinished(id: string, response: Response): Promise<void> {

@@ -198,6 +198,25 @@ it.each([...new Set([DEFAULT_PAUSE_MODE, 'Rootfs'])])(
   },
 );
 
+it('an execution or an upload wakes a sandbox that was paused when idle', async () => {
+  const [executing, uploading] = await Promise.all(
+    [1, 2].map(() =>
+      SandboxClient.create(api, {
+        extensions: {
+          'paddock.idle.pause.seconds': String(AMPLE_SECONDS),
+          'paddock.idle.pause.mode': DEFAULT_PAUSE_MODE,
+        },
+      }),
+    ),
+  );
+  await Promise.all([executing.reaches('Paused'), uploading.reaches('Paused')]);
+  const [stdout] = await Promise.all([
+    api.stdoutOf(executing.id, 'echo awake'),
+    api.upload(uploading.id, 'file', 'sent'),
+  ]);
+  expect([stdout, await uploading.output('cat /workspace/file')]).toEqual(['awake\n', 'sent']);
+});
+
 it('an idle mode that the node lacks is refused at the create', async () => {
   const extensions = { 'paddock.idle.pause.seconds': '60', 'paddock.idle.pause.mode': 'Hibernate' };
   expectRefusal(

@@ -8,6 +8,7 @@ import {
   normalizeWorkspacePath,
   PaddockError,
   quote,
+  Sandboxes,
   sessionHasEnded,
   sessionIsPaused,
   Sessions,
@@ -112,7 +113,11 @@ export class UploadFile {
   }
 
   private async liveSession(id: string): Promise<SessionState> {
-    const session = await this.bus.request(Sessions.touch, { id });
+    let session = await this.bus.request(Sessions.touch, { id });
+    if (session.status === 'paused') {
+      await this.bus.request(Sandboxes.wake, { id });
+      session = await this.bus.request(Sessions.touch, { id });
+    }
     if (hasEnded(session)) throw sessionHasEnded(session);
     if (session.status === 'paused') throw sessionIsPaused(session.session_id);
     return session;
