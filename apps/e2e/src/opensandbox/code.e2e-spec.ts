@@ -166,3 +166,9 @@ it('another language runs on its Jupyter kernel, and one that has none gets a cl
     'no Jupyter kernel',
   );
 });
+
+it('a result that is too large is an error, and costs no variables', async () => {
+  const { run } = await context('python');
+  expect((await run('x = 6\n"a" * (33 << 20)')).error?.ename).toBe('ResultTooLarge');
+  expect((await run('x')).results).toEqual([{ text: '6' }]);
+});

@@ -1,13 +1,21 @@
-import { createInterface } from 'node:readline';
 import { StringDecoder } from 'node:string_decoder';
+import { MIB } from '@paddock/contracts/executor';
 import { countOomKills } from '../../cgroup';
 import { PipedProcess } from '../../machine/piped-process';
 import type { Workload } from '../../machine/workload';
 import type { KernelMessage } from '../../kernel/messages';
+import { boundedLines } from './bounded-lines';
 import { kernelCommand } from './kernel-commands';
 
 /** Code that ignores an interrupt for this long costs its context's state. */
 const INTERRUPT_GRACE_MS = 5000;
+const RESULT_BYTES = 32 * MIB;
+const TOO_LARGE = JSON.stringify({
+  type: 'error',
+  ename: 'ResultTooLarge',
+  evalue: `A result or an error is over ${RESULT_BYTES / MIB} MiB, and was left out. Write it to a file.`,
+  traceback: [],
+} satisfies KernelMessage);
 
 export interface Listener {
   output(stream: 'stdout' | 'stderr', text: string): void;
@@ -40,8 +48,12 @@ export class Kernel {
     this.process.onOutput = (stream, bytes): void =>
       this.listener?.output(stream, decoders[stream].write(bytes));
     this.process.channel(3).resume();
-    createInterface(this.process.channel(4))
-      .on('line', (line) => this.receive(line))
+    this.process
+      .channel(4)
+      .on(
+        'data',
+        boundedLines(RESULT_BYTES, (line = TOO_LARGE) => this.receive(line)),
+      )
       .on('error', () => undefined);
     const oomKills = countOomKills();
     void this.process.exited.then(({ code }) => {
