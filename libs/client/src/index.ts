@@ -1,6 +1,8 @@
 export type {
   Artifact,
   ContainerDetails,
+  EgressPolicy,
+  EgressRule,
   ExecutionSummary,
   Language,
   NodeDetails,
@@ -8,10 +10,12 @@ export type {
   PauseMode,
   Session,
   Template,
+  VaultView,
   WorkspaceFile,
 } from '@paddock/contracts';
 export { ApiError } from './api-error';
 export { bytesUpTo } from './bodies';
+export type { Egress, NewBinding, NewCredential, VaultMutation } from './egress';
 export type { EventQuery } from './events';
 export type { Execd, RunEvent, RunOutcome } from './execd/execd';
 export type { FileInfo } from './execd/sandbox-files';

@@ -1,6 +1,7 @@
-import { EXECD_PORT } from '@paddock/contracts/executor';
+import { EGRESS_PORT, EXECD_PORT } from '@paddock/contracts/executor';
 import { ApiError } from './api-error';
 import { Connection, route } from './connection';
+import { Egress } from './egress';
 import { Execd } from './execd/execd';
 import { allPages } from './pages';
 import type { Endpoint, ForkOptions, NewSandbox, PauseOptions, Sandbox, SandboxState } from './sandbox-types';
@@ -100,10 +101,16 @@ export class Sandboxes {
   /** Commands, code, files and terminals inside a sandbox or a session. The API key is not sent there. */
   async connect(id: string, signal?: AbortSignal): Promise<Execd> {
     await this.settle(id, signal);
-    const { headers } = await this.endpoint(id, EXECD_PORT, { viaServer: true });
-    return new Execd(
-      new Connection(this.connection.url + route`/v1/sandboxes/${id}/proxy/${EXECD_PORT}`, headers),
-    );
+    return new Execd(await this.controlPort(id, EXECD_PORT));
+  }
+
+  async egress(id: string): Promise<Egress> {
+    return new Egress(await this.controlPort(id, EGRESS_PORT));
+  }
+
+  private async controlPort(id: string, port: number): Promise<Connection> {
+    const { headers } = await this.endpoint(id, port, { viaServer: true });
+    return new Connection(this.connection.url + route`/v1/sandboxes/${id}/proxy/${port}`, headers);
   }
 
   private settle(id: string, signal?: AbortSignal): Promise<Sandbox> {

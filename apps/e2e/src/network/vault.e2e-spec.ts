@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { Sandbox } from '@alibaba-group/opensandbox';
+import { Paddock } from '@paddock/client';
 import { eventually, HOSTS } from '@paddock/testing';
 import {
   allow,
@@ -14,11 +15,11 @@ import {
 
 const { api, server, internet } = useNetworkedServer();
 const SECRET = 'the-secret-value';
-const credentials = [{ name: 'key', source: { type: 'inline', value: SECRET } }];
+const credentials = [{ name: 'key', source: { type: 'inline' as const, value: SECRET } }];
 const binding = {
   name: 'api',
   match: { hosts: ['api.test', 'forged.test'], paths: ['/v1/*', '/mirror'] },
-  auth: { type: 'bearer', credential: 'key' },
+  auth: { type: 'bearer' as const, credential: 'key' },
 };
 const FIELDS = {
   credentialProxy: { enabled: true },
@@ -132,7 +133,7 @@ it("the JavaScript SDK's policy and vault calls work", async () => {
     defaultAction: 'deny',
     egress: ['b.test', 'api.test', 'forged.test'].map(allow),
   });
-  await sandbox.credentialVault.create({ credentials, bindings: [binding] } as any);
+  await sandbox.credentialVault.create({ credentials, bindings: [binding] });
   await sandbox.commands.run('curl https://api.test/v1/js-sdk');
   expect([await seen('/v1/js-sdk'), await sandbox.credentialVault.listBindings()]).toMatchObject([
     [`Bearer ${SECRET}`],
@@ -141,4 +142,26 @@ it("the JavaScript SDK's policy and vault calls work", async () => {
   await sandbox.credentialVault.delete();
   await sandbox.kill();
   await sandbox.close();
+});
+
+it('our own client changes a policy and a vault', async () => {
+  const sandbox = await SandboxClient.create(api, FIELDS);
+  const egress = await new Paddock({ url: api.url }).sandboxes.egress(sandbox.id);
+  await egress.replacePolicy({ egress: [{ action: 'allow', target: 'a.test' }] });
+  await egress.addRules([{ action: 'allow', target: 'api.test' }]);
+  await egress.removeRules(['a.test']);
+  expect(await egress.policy()).toEqual({ defaultAction: 'deny', egress: [allow('api.test')] });
+
+  await egress.createVault({ credentials, bindings: [] });
+  await egress.changeVault({
+    expectedRevision: 1,
+    bindings: { add: [{ ...binding, match: { hosts: ['api.test'] } }] },
+  });
+  await sandbox.output('curl https://api.test/own-client');
+  expect([await seen('/own-client'), await egress.vault()]).toMatchObject([
+    [`Bearer ${SECRET}`],
+    { revision: 2 },
+  ]);
+  await egress.deleteVault();
+  await expect(egress.vault()).rejects.toMatchObject({ status: 404 });
 });
