@@ -3,16 +3,16 @@ import { KIT, kitCommand, quote } from '@paddock/contracts/executor';
 import type { Workload } from '../../machine/workload';
 import { badRequest } from '../http/execd-error';
 
-/** `source` runs a cell in the shell's own scope, and lets the trap leave it from the moment that it has begun. */
+/** `source` runs a cell in the shell's own scope, and lets the trap leave it. */
 const BASH_KERNEL = `trap '__interrupted=1; return 130 2>/dev/null' INT
 echo '{"type":"done"}' >&4
-__run='echo {\\"type\\":\\"begun\\"} >&4; source /dev/fd/5 4>&- 6<&-'
 while :; do
   IFS= read -r -d '' __cell <&3 || { [ $? -gt 128 ] && continue; exit; }
   __interrupted=
-  source /dev/fd/6 6<<<"$__run" 5<<<"$__cell" </dev/null 3<&-
+  echo '{"type":"begun"}' >&4
+  source /dev/fd/5 5<<<"$__cell" </dev/null 3<&- 4>&-
   __status=$?
-  [ -n "$__interrupted" ] && echo '{"type":"error","ename":"KeyboardInterrupt","evalue":"","traceback":[]}' >&4 ||
+  [ -n "$__interrupted" -o $__status = 130 ] && echo '{"type":"error","ename":"KeyboardInterrupt","evalue":"","traceback":[]}' >&4 ||
     [ $__status = 0 ] || echo '{"type":"error","ename":"CommandExecError","evalue":"'$__status'","traceback":[]}' >&4
   echo '{"type":"done"}' >&4
 done`;

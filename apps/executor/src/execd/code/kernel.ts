@@ -8,7 +8,7 @@ import { boundedLines } from './bounded-lines';
 import { kernelCommand } from './kernel-commands';
 
 /** Code that ignores an interrupt for this long costs its context's state. */
-const INTERRUPT_GRACE_MS = 5000;
+const INTERRUPT_GRACE_SECONDS = 5;
 const RESULT_BYTES = 32 * MIB;
 const TOO_LARGE = JSON.stringify({
   type: 'error',
@@ -33,7 +33,7 @@ export class Kernel {
 
   constructor(
     workload: Workload,
-    language: string,
+    private readonly language: string,
     cwd: string,
     private listener?: Listener,
   ) {
@@ -86,9 +86,16 @@ export class Kernel {
     // Before the cell has begun, the kernel would ignore the signal.
     if (this.begun) this.process.signal('SIGINT');
     else this.interruptWaits = true;
-    const timer = setTimeout(() => this.process.signal('SIGKILL'), INTERRUPT_GRACE_MS);
+    // Counted in ticks, so that a time in which the whole sandbox stood still is at most one of them.
+    let ticks = 0;
+    const timer = setInterval(() => {
+      ticks += 1;
+      if (ticks >= INTERRUPT_GRACE_SECONDS) this.process.signal('SIGKILL');
+      // A shell misses a signal that comes just as it starts a command.
+      else if (this.language === 'bash') this.process.signal('SIGINT');
+    }, 1000);
     await this.idle;
-    clearTimeout(timer);
+    clearInterval(timer);
   }
 
   private receive(line: string): void {
