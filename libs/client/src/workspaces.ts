@@ -1,6 +1,6 @@
 import type { WorkspaceFile } from '@paddock/contracts';
 import { route, segment, type Connection } from './connection';
-import type { Range } from './pages';
+import { wholeList, type Range } from './pages';
 
 /** A session's stored files. They can be read for a while after it has ended. */
 export class Workspaces {
@@ -13,6 +13,11 @@ export class Workspaces {
     return this.connection.json('GET', route`/api/v1/sessions/${sessionId}/files`, { query });
   }
 
+  /** Every file at or below the path. */
+  listAll(sessionId: string, path = ''): Promise<WorkspaceFile[]> {
+    return wholeList(this.connection, route`/api/v1/sessions/${sessionId}/files`, 'files', { path });
+  }
+
   upload(sessionId: string, path: string, content: Blob | string): Promise<void> {
     const body = new FormData();
     body.append('file', new Blob([content]), 'file');
@@ -23,10 +28,11 @@ export class Workspaces {
   }
 
   /** Read the reply as text, a blob or a stream. A folder comes as `.tar.gz`. */
-  async download(sessionId: string, path: string): Promise<Response> {
+  async download(sessionId: string, path: string, signal?: AbortSignal): Promise<Response> {
     const file = path.split('/').map(segment).join('/');
     return this.connection.send('GET', route`/api/v1/sessions/${sessionId}/files/` + file, {
       query: { direct: true },
+      signal,
     });
   }
 }

@@ -6,6 +6,7 @@ import { ApiError, Paddock } from '@paddock/client';
 import { PaddockError } from '@paddock/contracts/executor';
 import { interruption } from '../interruption';
 import { download, listTree } from './download';
+import { keptFiles } from './kept-files';
 import { planUpload, upload } from './upload';
 
 const REMOTE = /^(sess[_-][a-z0-9]+):(.*)$/s;
@@ -22,9 +23,10 @@ export async function copy(source: string, target: string): Promise<void> {
     );
   const remote = given || '.';
   const signal = interruption();
-  const execd = await new Paddock().sandboxes.connect(id, signal);
+  const paddock = new Paddock();
 
   if (to) {
+    const execd = await paddock.sandboxes.connect(id, signal);
     const existing = await execd.files.info(remote, signal).catch((error: unknown) => {
       if (!(error instanceof ApiError && error.status === 404)) throw error;
     });
@@ -33,7 +35,9 @@ export async function copy(source: string, target: string): Promise<void> {
     return upload(execd, await planUpload(source, into ? posix.join(remote, name) : remote), signal);
   }
 
-  const top = await execd.files.info(remote, signal);
+  const { ended_at } = await paddock.sessions.get(id);
+  const origin = ended_at ? keptFiles(paddock, id) : (await paddock.sandboxes.connect(id, signal)).files;
+  const top = await origin.info(remote, signal);
   const into = target.endsWith('/') || (await stat(target).catch(() => undefined))?.isDirectory();
   // The name is the caller's, and never the sandbox's.
   const name = posix.basename(remote);
@@ -41,15 +45,15 @@ export async function copy(source: string, target: string): Promise<void> {
   const there = await stat(local).catch(() => undefined);
   // A device or a pipe, such as /dev/stdout, is written to and never replaced.
   if (there && !there.isFile() && !there.isDirectory()) {
-    const { body } = await execd.files.read(top.path, signal);
+    const { body } = await origin.read(top.path, signal);
     return pipeline((body ?? []) as AsyncIterable<Uint8Array>, createWriteStream(local));
   }
   const files =
     top.type === 'directory'
-      ? [top, ...(await listTree(execd, top.path, signal))]
+      ? [top, ...(await listTree(origin, top.path, signal))]
       : [{ ...top, type: 'file' as const }];
   await download(
-    execd,
+    origin,
     files.map((file) => ({ file, root: top.path })),
     there ? await realpath(local) : local,
     signal,

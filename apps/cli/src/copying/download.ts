@@ -13,8 +13,10 @@ const DEPTH = 1000;
 /** Faults of one name here, such as a folder that is in its way. */
 const IN_THE_WAY = ['EISDIR', 'ENOTDIR', 'EEXIST', 'EACCES', 'ENAMETOOLONG'];
 
-export function listTree(execd: Execd, root: string, signal: AbortSignal): Promise<FileInfo[]> {
-  return execd.files.list(root, DEPTH, signal);
+export type FileSource = Pick<Execd['files'], 'info' | 'list' | 'read'>;
+
+export function listTree(source: FileSource, root: string, signal: AbortSignal): Promise<FileInfo[]> {
+  return source.list(root, DEPTH, signal);
 }
 
 /** The sandbox wrote the listing, so no path in it may lead out of `target`. */
@@ -29,7 +31,7 @@ export function localPath(path: string, root: string, target: string): string {
 
 /** Each file is written whole or not at all, and no link is made. Returns how many files there were. */
 export async function download(
-  execd: Execd,
+  source: FileSource,
   entries: { file: FileInfo; root: string }[],
   target: string,
   signal: AbortSignal,
@@ -47,7 +49,7 @@ export async function download(
       for (const file of files) {
         try {
           await mkdir(dirname(file.local), { recursive: true });
-          await save(await execd.files.read(file.path, signal), file, advance);
+          await save(await source.read(file.path, signal), file, advance);
           saved += 1;
         } catch (error) {
           signal.throwIfAborted();

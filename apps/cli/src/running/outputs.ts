@@ -12,9 +12,9 @@ export async function watchOutputs(
   signal: AbortSignal,
 ): Promise<() => Promise<void>> {
   await execd.files.makeFolders([namesake], signal);
-  const known = new Set((await listTree(execd, WORKSPACE_DIRECTORY, signal)).map(stamp));
+  const known = new Set((await listTree(execd.files, WORKSPACE_DIRECTORY, signal)).map(stamp));
   return async () => {
-    const all = await listTree(execd, WORKSPACE_DIRECTORY, signal).catch(async (error: unknown) => {
+    const all = await listTree(execd.files, WORKSPACE_DIRECTORY, signal).catch(async (error: unknown) => {
       if (!(error instanceof ApiError && error.status === 413)) throw error;
       note(
         `paddock: The workspace has too many entries, so only the files at its top and in ${namesake} are saved.`,
@@ -22,7 +22,7 @@ export async function watchOutputs(
       process.exitCode ||= 1;
       return [
         ...(await execd.files.list(WORKSPACE_DIRECTORY, 1, signal)),
-        ...(await listTree(execd, namesake, signal)),
+        ...(await listTree(execd.files, namesake, signal)),
       ];
     });
     const made = all.filter((file) => file.type !== 'directory' && !known.has(stamp(file)));
@@ -33,7 +33,7 @@ export async function watchOutputs(
         ? namesake
         : WORKSPACE_DIRECTORY;
     const saved = await download(
-      execd,
+      execd.files,
       made.map((file) => ({ file, root: rootOf(file) })),
       out,
       signal,

@@ -211,6 +211,24 @@ it.each([
   expect(stderr).not.toMatch(/^\s+at /m);
 });
 
+it('cp fetches the files of a session that has ended', async () => {
+  const id = await api.createSession();
+  await api.stdoutOf(
+    id,
+    'mkdir -p out/深; echo one > out/深/a; for n in $(seq 201); do echo $n > out/$n; done',
+  );
+  await api.deleteSession(id);
+  await output('cp', `${id}:/workspace`, 'kept');
+  await output('cp', `${id}:out/深/a`, 'single');
+  expect([readdirSync(join(cwd, 'kept/out')).length, read('kept/out/深/a'), read('single')]).toEqual([
+    202,
+    'one\n',
+    'one\n',
+  ]);
+  for (const path of ['missing', '/etc/passwd'])
+    expect((await paddock(['cp', `${id}:${path}`, '.'])).stderr).toContain('has ended, and has kept no file');
+});
+
 it('says which setting is wrong', async () => {
   const url = `http://127.0.0.1:${await freePort()}`;
   for (const env of [{ PADDOCK_URL: url }, { PADDOCK_URL: 'ftp://x' }, { PADDOCK_API_KEY: 'wrong' }])
