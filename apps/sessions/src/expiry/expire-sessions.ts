@@ -1,7 +1,7 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { Executions, isErrorOfKind } from '@paddock/contracts';
 import { Bus } from '@paddock/messaging';
-import { Background, forEachInParallel, Rounds } from '@paddock/service';
+import { Background, forEachInParallel } from '@paddock/service';
 import { EndSession } from '../lifecycle/end-session';
 import { PauseSession } from '../pausing/pause-session';
 import { SessionStore } from '../store/session.store';
@@ -14,8 +14,6 @@ const PARALLEL_SESSIONS = 8;
 
 @Injectable()
 export class ExpireSessions implements OnApplicationBootstrap {
-  private readonly idleRounds = new Rounds<SessionRow>(PARALLEL_SESSIONS, ({ id }) => id);
-
   constructor(
     private readonly store: SessionStore,
     private readonly ending: EndSession,
@@ -45,7 +43,7 @@ export class ExpireSessions implements OnApplicationBootstrap {
 
   async sweepIdle(now: number): Promise<void> {
     const due = await this.store.due('idle_deadline', now);
-    await this.idleRounds.run(due, (session) => this.endIfIdle(session, now));
+    await forEachInParallel(due, PARALLEL_SESSIONS, (session) => this.endIfIdle(session, now));
   }
 
   /** One that cannot be paused just now is tried again after as long again. */

@@ -5,10 +5,13 @@ import { PipedProcess } from '../../machine/piped-process';
 import type { Workload } from '../../machine/workload';
 import type { KernelMessage } from '../../kernel/messages';
 import { boundedLines } from './bounded-lines';
+import { keepInterrupting } from './keep-interrupting';
 import { kernelCommand } from './kernel-commands';
 
-/** Code that ignores an interrupt for this long costs its context's state. */
-const INTERRUPT_GRACE_SECONDS = 5;
+/** A shell misses one that comes just as it starts a command, and Node one that comes as a cell first awaits. */
+const MAY_MISS_A_SIGNAL = ['bash', 'javascript', 'typescript'];
+/** For a shell whose command died of the signal before its own trap ran. */
+const INTERRUPTED = { type: 'error' as const, ename: 'KeyboardInterrupt', evalue: '', traceback: [] };
 const RESULT_BYTES = 32 * MIB;
 const TOO_LARGE = JSON.stringify({
   type: 'error',
@@ -29,7 +32,7 @@ export class Kernel {
   idle: Promise<void>;
   private finish!: () => void;
   private begun = false;
-  private interruptWaits = false;
+  private interrupted = false;
 
   constructor(
     workload: Workload,
@@ -83,19 +86,14 @@ export class Kernel {
 
   async interrupt(): Promise<void> {
     if (!this.listener) return;
-    // Before the cell has begun, the kernel would ignore the signal.
-    if (this.begun) this.process.signal('SIGINT');
-    else this.interruptWaits = true;
-    // Counted in ticks, so that a time in which the whole sandbox stood still is at most one of them.
-    let ticks = 0;
-    const timer = setInterval(() => {
-      ticks += 1;
-      if (ticks >= INTERRUPT_GRACE_SECONDS) this.process.signal('SIGKILL');
-      // A shell misses a signal that comes just as it starts a command.
-      else if (this.language === 'bash') this.process.signal('SIGINT');
-    }, 1000);
+    this.interrupted = true;
+    const stop = keepInterrupting({
+      signal: (signal) => this.process.signal(signal),
+      hasBegun: () => this.begun,
+      repeated: MAY_MISS_A_SIGNAL.includes(this.language),
+    });
     await this.idle;
-    clearInterval(timer);
+    stop();
   }
 
   private receive(line: string): void {
@@ -104,20 +102,17 @@ export class Kernel {
     try {
       const message = JSON.parse(line) as KernelMessage;
       if (message.type === 'done') this.settle();
-      else if (message.type === 'begun') this.begin();
+      else if (message.type === 'begun') this.begun = true;
+      else if (message.type === 'error' && this.interrupted && message.evalue === '130')
+        this.listener?.message(INTERRUPTED);
       else this.listener?.message(message);
     } catch {
       // The code itself wrote to the descriptor.
     }
   }
 
-  private begin(): void {
-    if (this.interruptWaits) this.process.signal('SIGINT');
-    this.begun = true;
-  }
-
   private settle(): void {
-    this.begun = this.interruptWaits = false;
+    this.begun = this.interrupted = false;
     this.listener = undefined;
     this.finish();
   }
