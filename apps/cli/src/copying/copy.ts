@@ -35,8 +35,10 @@ export async function copy(source: string, target: string): Promise<void> {
     return upload(execd, await planUpload(source, into ? posix.join(remote, name) : remote), signal);
   }
 
-  const { ended_at } = await paddock.sessions.get(id);
-  const origin = ended_at ? keptFiles(paddock, id) : (await paddock.sandboxes.connect(id, signal)).files;
+  const session = await paddock.sessions.get(id.replace('-', '_'));
+  const origin = session.ended_at
+    ? await keptFiles(paddock, session, signal)
+    : (await paddock.sandboxes.connect(id, signal)).files;
   const top = await origin.info(remote, signal);
   const into = target.endsWith('/') || (await stat(target).catch(() => undefined))?.isDirectory();
   // The name is the caller's, and never the sandbox's.

@@ -1,10 +1,24 @@
 import { posix } from 'node:path';
-import type { FileInfo, Paddock } from '@paddock/client';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { FileInfo, Paddock, Session } from '@paddock/client';
 import { PaddockError, quote, WORKSPACE_DIRECTORY } from '@paddock/contracts/executor';
 import type { FileSource } from './download';
 
+const LAST_SAVE_SECONDS = 60;
+
 /** The saved workspace of a session that has ended. Its listing has no modes, so each file counts as private. */
-export function keptFiles({ files }: Paddock, id: string): FileSource {
+export async function keptFiles(
+  { files, cluster }: Paddock,
+  { session_id: id, container_id }: Session,
+  signal: AbortSignal,
+): Promise<FileSource> {
+  // Its container saves once more before it goes.
+  for (
+    let waits = 0;
+    waits < LAST_SAVE_SECONDS && (await cluster.container(container_id).catch(() => undefined));
+    waits += 1
+  )
+    await sleep(1000, undefined, { signal });
   const absolute = (path: string): string => posix.resolve(WORKSPACE_DIRECTORY, path);
   const relative = (path: string): string => posix.relative(WORKSPACE_DIRECTORY, absolute(path));
   const list = async (path: string): Promise<FileInfo[]> =>

@@ -219,7 +219,7 @@ it('cp fetches the files of a session that has ended', async () => {
   );
   await api.deleteSession(id);
   await output('cp', `${id}:/workspace`, 'kept');
-  await output('cp', `${id}:out/深/a`, 'single');
+  await output('cp', `${id.replace('_', '-')}:out/深/a`, 'single');
   expect([readdirSync(join(cwd, 'kept/out')).length, read('kept/out/深/a'), read('single')]).toEqual([
     202,
     'one\n',
