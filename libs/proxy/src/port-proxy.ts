@@ -15,7 +15,7 @@ import {
   type SandboxRoute,
 } from '@paddock/contracts';
 import { Bus, log } from '@paddock/messaging';
-import { discardBody, joinStreams, Peers, refuseUpgrade, Settings } from '@paddock/service';
+import { discardBody, joinStreams, Peers, refuseUpgrade, Settings, wakeSandbox } from '@paddock/service';
 import { AccessListener } from './access-listener';
 import { assertCredentials, liftCredentials } from './credentials';
 import type { Destination } from './destination';
@@ -125,9 +125,7 @@ export class PortProxy {
     route: SandboxRoute,
     caller: ServerResponse | Duplex,
   ): Promise<SandboxRoute> {
-    const deadline = Date.now() + SILENCE_MS;
-    while (route.asleep && !caller.destroyed && Date.now() < deadline)
-      route = await this.bus.request(Sandboxes.wake, { id });
+    if (route.asleep) route = await wakeSandbox(this.bus, id, () => !caller.destroyed);
     if (route.idle_seconds && !caller.destroyed) {
       // If a touch came too late, the sandbox is frozen with this request in it.
       const touch = (): void =>

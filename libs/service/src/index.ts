@@ -15,3 +15,4 @@ export * from './rounds';
 export * from './run-service';
 export * from './settings';
 export * from './upgrades';
+export * from './wake-sandbox';

@@ -1,6 +1,8 @@
 import { forEachInParallel } from './parallel';
 
 const PATIENCE_MS = 1000;
+/** Beyond that, items are left for a later round. */
+const MAX_RUNNING = 1000;
 
 /**
  * The rounds of a reconciler that asks nodes. A question to a node that hangs takes seconds to fail, so once a round
@@ -30,7 +32,7 @@ export class Rounds<Item> {
 
   private async begin(item: Item, work: (item: Item) => Promise<unknown>): Promise<void> {
     const key = this.keyOf(item);
-    if (this.running.has(key)) return;
+    if (this.running.has(key) || this.running.size >= MAX_RUNNING) return;
     this.running.add(key);
     await work(item).catch((error: unknown) => (this.failure ??= { error }));
     this.running.delete(key);

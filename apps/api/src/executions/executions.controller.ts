@@ -3,12 +3,12 @@ import {
   Executions,
   isErrorOfKind,
   ListExecutionsRequest,
-  Sandboxes,
   WaitRequest,
   type ExecutionSummary,
   type Submission,
 } from '@paddock/contracts';
 import { Bus } from '@paddock/messaging';
+import { wakeSandbox } from '@paddock/service';
 import type { Request, Response } from 'express';
 import { CallerGuard } from '../access/caller.guard';
 import { callerGone } from '../http/caller-gone';
@@ -93,7 +93,7 @@ export class ExecutionsController {
   private submit(submission: Submission): Promise<ExecutionSummary> {
     return this.bus.request(Executions.submit, submission).catch(async (error: unknown) => {
       if (!isErrorOfKind(error, 'conflict')) throw error;
-      const { phase } = await this.bus.request(Sandboxes.wake, { id: submission.session_id });
+      const { phase } = await wakeSandbox(this.bus, submission.session_id);
       if (phase !== 'running') throw error;
       return this.bus.request(Executions.submit, submission);
     });

@@ -71,33 +71,36 @@ it.each([
         has('node/runtime/shared/containers', /init.json$/),
       ],
     ].filter((_step, index) => FULL || index === shortStep);
-    for (const [inPause, inResume] of steps) {
+    /** False if the step passed while this process was held up, so that the kill came after the last one. */
+    async function killAt(step: () => unknown, action: string, state: string): Promise<boolean> {
       await api.health();
-      await eventually(
-        () => expect([...filesIn('snapshots'), ...filesIn('node/transfers')]).toEqual([]),
-        WAIT,
-      );
-      await sandbox.output('echo line >> /lines');
-      for (const [action, step, state] of [
-        ['pause', inPause, 'Paused'],
-        ['resume', inResume, 'Running'],
-      ] as const) {
+      const asked = api.post(`${sandbox.path}/${action}`, action === 'pause' ? { operatingMode } : undefined);
+      let [answered, seen] = [false, false];
+      void asked.finally(() => (answered = true));
+      await until(async () => (seen = Boolean(await step())) || (answered && (await is(state)())));
+      signal(service, 'SIGKILL');
+      await asked;
+      await sandbox.reaches(state);
+      return seen;
+    }
+    let lines = 0;
+    for (const [inPause, inResume] of steps) {
+      let [paused, resumed] = [false, false];
+      for (let tries = 0; tries < 3 && !(paused && resumed); tries += 1) {
         await api.health();
-        const asked = api.post(
-          `${sandbox.path}/${action}`,
-          action === 'pause' ? { operatingMode } : undefined,
+        await eventually(
+          () => expect([...filesIn('snapshots'), ...filesIn('node/transfers')]).toEqual([]),
+          WAIT,
         );
-        let answered = false;
-        void asked.finally(() => (answered = true));
-        // A step may pass while this process is held up. The kill then comes after the last one.
-        await until(async () => (await step()) || (answered && (await is(state)())));
-        signal(service, 'SIGKILL');
-        await asked;
-        await sandbox.reaches(state);
+        await sandbox.output('echo line >> /lines');
+        lines += 1;
+        paused = (await killAt(inPause, 'pause', 'Paused')) || paused;
+        resumed = (await killAt(inResume, 'resume', 'Running')) || resumed;
       }
+      expect({ paused, resumed }).toEqual({ paused: true, resumed: true });
     }
     expect(await eventually(() => sandbox.output('wc -l < /lines; md5sum -c /sum'))).toBe(
-      `${steps.length}\n/large: OK`,
+      `${lines}\n/large: OK`,
     );
     if (operatingMode === 'Hibernate') expect(await sandbox.output('wc -l < /starts')).toBe('1');
   },

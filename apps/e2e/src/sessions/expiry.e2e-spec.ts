@@ -119,7 +119,9 @@ describe('clean-up', () => {
       const slow = await api.requestSession({ template_id: id, timeout: 1 });
       await registry.asked();
       await api.sessionReaches(await api.requestSession({ timeout: 1 }), 'timeout');
-      expect((await api.session(slow)).status).toBe('creating');
+      const asked = Date.now();
+      const { status, expires_at } = await api.session(slow);
+      expect([status, Date.parse(expires_at) > asked]).toEqual(['creating', true]);
     } finally {
       await registry.stop();
     }

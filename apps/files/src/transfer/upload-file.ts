@@ -8,7 +8,6 @@ import {
   normalizeWorkspacePath,
   PaddockError,
   quote,
-  Sandboxes,
   sessionHasEnded,
   sessionIsPaused,
   Sessions,
@@ -16,7 +15,7 @@ import {
 } from '@paddock/contracts';
 import type { Delivery, SessionState } from '@paddock/contracts';
 import { Bus, log } from '@paddock/messaging';
-import { Peers } from '@paddock/service';
+import { Peers, wakeSandbox } from '@paddock/service';
 import { ObjectStore } from '@paddock/storage';
 import { EntryStore } from '../store/entry.store';
 import { NO_USAGE, quotaFault, usageWith } from '../store/quota';
@@ -115,7 +114,7 @@ export class UploadFile {
   private async liveSession(id: string): Promise<SessionState> {
     let session = await this.bus.request(Sessions.touch, { id });
     if (session.status === 'paused') {
-      await this.bus.request(Sandboxes.wake, { id });
+      await wakeSandbox(this.bus, id);
       session = await this.bus.request(Sessions.touch, { id });
     }
     if (hasEnded(session)) throw sessionHasEnded(session);

@@ -40,8 +40,7 @@ export class ReconcileSessions implements OnApplicationBootstrap {
       // First, so that sessions on a node that doesn't answer cannot keep the others from their turn.
       await forEachInParallel(due, PARALLEL_SESSIONS, ({ id, status, check_at }) =>
         this.store.reschedule({ id, status, check_at }, { check_at: nextCheck(status, Date.now()) }),
-      );
-      await rounds.run(due, (session) => this.reconcile(session));
+      ).finally(() => rounds.run(due, (session) => this.reconcile(session)));
     });
   }
 

@@ -99,7 +99,7 @@ export class TakeSnapshot {
     return snapshot;
   }
 
-  /** Resolves within seconds. By then the sandbox writes nothing more until it has been captured. */
+  /** Once it resolves, the sandbox writes nothing more until it has been captured. It throws if that takes 8 seconds. */
   async advance(snapshot: SnapshotRow): Promise<SnapshotRow> {
     const { id, sandbox_id, container_id, runtime_node, mode, location, purpose, created_at } = snapshot;
     if (snapshot.phase === 'Pending') await this.store.move(id, ['Pending'], { phase: 'Committing' });

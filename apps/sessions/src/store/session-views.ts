@@ -16,8 +16,8 @@ function endedAt(row: SessionRow): string | null {
 
 /** An idle sandbox is paused, and only an idle session ends. */
 function expiresAt(row: SessionRow): string | null {
-  const idle =
-    row.machine || row.idle_limit_ms === null ? Infinity : row.last_activity_at + row.idle_limit_ms;
+  const idleFrom = row.status === 'creating' ? Date.now() : row.last_activity_at;
+  const idle = row.machine || row.idle_limit_ms === null ? Infinity : idleFrom + row.idle_limit_ms;
   const time = Math.min(idle, row.lifetime_deadline ?? Infinity);
   return hasEnded(row) || time === Infinity ? null : new Date(time).toISOString();
 }
