@@ -69,3 +69,20 @@ it('without a terminal, the two outputs stay apart', async () => {
     frames: [{ mode: 'pipe' }, { type: 'exit', exit_code: 0 }],
   });
 });
+
+it('a resize that comes after the command has let go of its terminal is no error', async () => {
+  const command =
+    "trap '' HUP; exec <&- >&- 2>&-; touch /closed; until [ -e /go ]; do sleep 0.02; done; exit 3";
+  const client = await connect(await open({ command }));
+  await sandbox().output('until [ -e /closed ]; do sleep 0.02; done');
+  client.send({ type: 'resize', cols: 120, rows: 40 });
+  client.send({ type: 'ping' });
+  await eventually(() => expect(client.seen.frames).toContainEqual({ type: 'pong' }));
+  await sandbox().output('touch /go');
+  await client.closed;
+  expect(client.seen.frames).toMatchObject([
+    { type: 'connected' },
+    { type: 'pong' },
+    { type: 'exit', exit_code: 3 },
+  ]);
+});

@@ -1,3 +1,4 @@
+import type { EventEmitter } from 'node:events';
 import { statNumbers } from '../../cgroup';
 import { PipedProcess, signalGroup, type StreamName } from '../../machine/piped-process';
 import type { Workload } from '../../machine/workload';
@@ -61,6 +62,9 @@ export async function startOnTerminal(
     env: workload.environment(),
     encoding: null,
   });
+  // It closes before the exit is known, and its descriptor may then be another file's.
+  let closed = false;
+  (terminal as unknown as EventEmitter).on('close', () => (closed = true));
   terminal.onData((bytes) => onOutput('stdout', bytes as unknown as Buffer));
   return {
     mode: 'pty',
@@ -69,7 +73,7 @@ export async function startOnTerminal(
     ),
     write: (bytes) => void terminal.write(bytes as unknown as string),
     endInput: () => terminal.write('\x04'),
-    resize: (columns, rows) => terminal.resize(columns, rows),
+    resize: (columns, rows) => (closed ? undefined : terminal.resize(columns, rows)),
     signal(signal): void {
       // As a key would, to the job in the foreground, which has a process group of its own.
       const foreground = statNumbers(terminal.pid)[5] ?? 0;
