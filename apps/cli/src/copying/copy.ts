@@ -3,7 +3,7 @@ import { realpath, stat } from 'node:fs/promises';
 import { basename, join, posix, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { ApiError, Paddock } from '@paddock/client';
-import { PaddockError } from '@paddock/contracts/executor';
+import { PaddockError, toSessionId } from '@paddock/contracts/executor';
 import { interruption } from '../interruption';
 import { download, listTree } from './download';
 import { keptFiles } from './kept-files';
@@ -35,7 +35,7 @@ export async function copy(source: string, target: string): Promise<void> {
     return upload(execd, await planUpload(source, into ? posix.join(remote, name) : remote), signal);
   }
 
-  const session = await paddock.sessions.get(id.replace('-', '_'));
+  const session = await paddock.sessions.get(toSessionId(id));
   const origin = session.ended_at
     ? await keptFiles(paddock, session, signal)
     : (await paddock.sandboxes.connect(id, signal)).files;

@@ -39,7 +39,6 @@ export class ReconcileExecutions implements OnApplicationBootstrap, OnModuleDest
 
   private async reconcile(now: number): Promise<void> {
     const due = await this.store.due(now);
-
     // First, so that executions on a node that doesn't answer cannot keep the others from their turn.
     if (due.length > 0)
       await this.store.reschedule(

@@ -12,7 +12,7 @@ while :; do
   echo '{"type":"begun"}' >&4
   source /dev/fd/5 5<<<"$__cell" </dev/null 3<&- 4>&-
   __status=$?
-  [ -n "$__interrupted"  ] && echo '{"type":"error","ename":"KeyboardInterrupt","evalue":"","traceback":[]}' >&4 ||
+  [ -n "$__interrupted" ] && echo '{"type":"error","ename":"KeyboardInterrupt","evalue":"","traceback":[]}' >&4 ||
     [ $__status = 0 ] || echo '{"type":"error","ename":"CommandExecError","evalue":"'$__status'","traceback":[]}' >&4
   echo '{"type":"done"}' >&4
 done`;
